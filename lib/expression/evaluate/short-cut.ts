@@ -1,3 +1,4 @@
+import { Recent } from '../../core/recent.js';
 import type { Node } from '../tree.js';
 import { interned, isPolluted } from '../values/fields.js';
 import type { Compiler } from './compiler.js';
@@ -20,7 +21,7 @@ const MAX_PARTS = 16;
 type Maker = (...values: unknown[]) => Evaluate;
 
 /** Rules of one form that read the same fields share their code, and so what the engine learns about it. */
-const makers = new Map<string, Maker>();
+const makers = new Recent<string, Maker>(MAX_SHAPES);
 /** The engine would share that between all functions of the same source, so each gets a number. */
 let serial = 0;
 
@@ -73,7 +74,6 @@ class Writer {
         const names = this.#values.map((_, index) => `given${index}`);
         // oxlint-disable-next-line no-new-func, typescript/no-implied-eval
         make = new Function(...names, `'use strict'; return function rule${serial++}(scope) { ${body} };`) as Maker;
-        if (makers.size >= MAX_SHAPES) makers.clear();
         makers.set(shape, make);
       }
       return make(...this.#values);

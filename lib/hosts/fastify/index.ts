@@ -26,7 +26,7 @@ async function portcullis(app: FastifyInstance, { security }: FastifySecurityOpt
 
   app.addHook('onRequest', (request, reply, done) => {
     const earlier = passageOf(request.raw);
-    if (earlier instanceof FastifyPassage) earlier.reply = reply;
+    if (earlier && earlier instanceof FastifyPassage) earlier.reply = reply;
     // Not decorators: Fastify would refuse those of @fastify/session, @fastify/passport and @fastify/jwt after ours.
     if (!('user' in request)) Object.defineProperty(Object.getPrototypeOf(request), 'user', helpers.user);
     if (!('session' in request)) Object.defineProperty(Object.getPrototypeOf(request), 'session', helpers.session);

@@ -33,7 +33,7 @@ export class FastifyPassage extends Passage {
 
   protected proceed(exchange: Exchange): void {
     const { ctx, site } = this;
-    const { url, method } = ctx;
+    const { url = '', method = '' } = ctx.req;
     if (!isRead(method) && site.routes.chains.length > 0) watchMethod(ctx);
     if (!url.includes(';') || !this.#endsPathAtSemicolon()) return this.#done();
     const asRouted = site.routes.resolveUrl(method, exchange.route.target.url.replace(/^([^?;]*);/, '$1?'), ctx);

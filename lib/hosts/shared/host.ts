@@ -35,8 +35,15 @@ export function hostOf(security: Security, location: string): Host {
   const koa = new Koa({ proxy: true, maxIpsCount: 1 });
   // The access-denied page is reached by running what follows the middleware once more.
   koa.use(site.middleware).use((ctx) => passageOf(ctx)!.handOver());
-  askFramework(koa, 'ip', ({ socket, headers }) => (headers['x-forwarded-for'] ? 'unknown' : socket.remoteAddress));
-  for (const name of ['ips', 'host', 'protocol'] as const) askFramework(koa, name);
+  askFramework(
+    koa,
+    'ip',
+    ({ ip }) => ip ?? '',
+    ({ socket, headers }) => (headers['x-forwarded-for'] ? 'unknown' : socket.remoteAddress),
+  );
+  askFramework(koa, 'ips', ({ ips }) => ips ?? []);
+  askFramework(koa, 'host', ({ host }) => host ?? '');
+  askFramework(koa, 'protocol', ({ protocol }) => protocol ?? '');
   // While the application's answer is held for a filter, Node's flag says that it has left.
   Object.defineProperty(koa.response, 'headerSent', {
     get(this: Koa.Response) {
@@ -53,6 +60,7 @@ export function hostOf(security: Security, location: string): Host {
 function askFramework(
   koa: Koa,
   name: 'ip' | 'ips' | 'host' | 'protocol',
+  read: (client: Client) => unknown,
   otherwise?: (request: Koa.Request) => unknown,
 ): void {
   const koasOwn = Object.getPrototypeOf(koa.request) as object;
@@ -60,7 +68,7 @@ function askFramework(
     configurable: true,
     get(this: Koa.Request): unknown {
       const client: Client | undefined = passageOf(this.ctx as Context)?.client;
-      if (client) return client[name] ?? (name === 'ips' ? [] : '');
+      if (client) return read(client);
       return otherwise ? otherwise(this) : Reflect.get(koasOwn, name, this);
     },
   });

@@ -103,7 +103,7 @@ export abstract class Passage implements Party {
     if (!this.#hasEntered) keepCaller(ctx.req, res, exchange.context);
     this.#hasEntered = true;
     this.#turn = 'application';
-    this.#body = ctx.body;
+    this.#body = ctx.response.body;
     ctx.respond = false;
     // Nothing of ours has work to do after the application, so most requests never wait for its answer.
     const { filters, logins } = exchange.chain?.options ?? {};

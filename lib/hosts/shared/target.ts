@@ -8,7 +8,7 @@ const SCHEME_AND_HOST = /^https?:\/\/(?:[\w.-]+|\[[\da-f:.]+\])(?::\d*)?(?=[/?]|
  * host or a fragment, and changes some characters. Express then cuts a mount's prefix off at the wrong place.
  */
 export function isPlainTarget(ctx: Context): boolean {
-  const { url } = ctx;
+  const { url = '' } = ctx.req;
   if (url.startsWith('/') && !url.includes('#')) return true;
   try {
     return ctx.path === (url.replace(SCHEME_AND_HOST, '').split(/[?#]/, 1)[0] || '/');

@@ -35,7 +35,7 @@ export function createSite(runtime: Runtime, routes: Site['routes'], trace: Step
 
   /** A request that no chain takes still gets the default headers. */
   function ownResponse(ctx: Context): void {
-    const addHeaders = (): void => defaultHeaders(ctx);
+    const addHeaders = (): void => defaultHeaders.add(ctx);
     ResponseOwner.join(ctx.res, { addHeaders, commit() {}, commitFailed: () => 500, isPrivate: () => false });
   }
 

@@ -1,6 +1,7 @@
 import type { Middleware } from 'koa';
 import type { Problems } from '../../core/problem.js';
 import type { Exchange } from '../request/exchange.js';
+import { anyPathOf } from '../routing/path/target.js';
 import { type CustomFilter, FILTER_POSITIONS, type FilterPosition } from './positions.js';
 
 /** The rest of a chain. It may throw, and gives a promise only when something had to wait. */
@@ -18,6 +19,14 @@ export interface Placed {
   readonly filter: Filter | undefined;
   /** The option that put it there. Absent if it leaves the position free for a custom filter. */
   readonly heldBy: string | undefined;
+}
+
+const endpoints = new WeakMap<Filter | Middleware, string>();
+
+/** Marks a filter that passes on every request but those for `path`, so that the others need not visit it. */
+export function endpoint<T extends Filter | Middleware>(path: string, filter: T): T {
+  endpoints.set(filter, path);
+  return filter;
 }
 
 const FIXED: readonly unknown[] = [
@@ -57,8 +66,13 @@ export function inOrder(filters: readonly Placed[]): Placed[] {
 }
 
 /** Joins ordered filters into one function. */
-export function compose(filters: readonly Placed[], last: Step): Step {
-  return filters.reduceRight((next, { filter }) => filter?.(next) ?? next, last);
+export function compose(placed: readonly Placed[], last: Step): Step {
+  const filters = placed.flatMap(({ filter }) => filter ?? []);
+  const join = (some: readonly Filter[]): Step => some.reduceRight((next, filter) => filter(next), last);
+  const all = join(filters);
+  const withoutEndpoints = join(filters.filter((filter) => !endpoints.has(filter)));
+  const isEndpoint = anyPathOf(filters.flatMap((filter) => endpoints.get(filter) ?? []));
+  return (exchange) => (isEndpoint(exchange.route.target) ? all(exchange) : withoutEndpoints(exchange));
 }
 
 /** Runs a step as Koa expects `next` to behave: it never throws, and always gives a promise. */
@@ -71,5 +85,7 @@ export function promised(step: Step, exchange: Exchange): Promise<unknown> {
 }
 
 function fromMiddleware(middleware: Middleware): Filter {
-  return (next) => (exchange) => middleware(exchange.ctx, () => promised(next, exchange));
+  const filter: Filter = (next) => (exchange) => middleware(exchange.ctx, () => promised(next, exchange));
+  const path = endpoints.get(middleware);
+  return path === undefined ? filter : endpoint(path, filter);
 }

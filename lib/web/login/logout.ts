@@ -1,5 +1,5 @@
 import { describeError } from '../../core/logger.js';
-import type { Filter } from '../chain/pipeline.js';
+import { endpoint, type Filter } from '../chain/pipeline.js';
 import { chainOf, type Exchange } from '../request/exchange.js';
 import { withQuery } from '../request/local-url.js';
 import { isFromScript, isRead } from '../request/request-kind.js';
@@ -72,11 +72,11 @@ export function logoutFilter({ url = '/logout', method = 'POST', successUrl, suc
     else ctx.body = { redirect: providerUrl };
   }
 
-  return (next) => (exchange) => {
+  return endpoint<Filter>(url, (next) => (exchange) => {
     const { target } = exchange.route;
     if (!isPath(target, url)) return next(exchange);
     // A CORS preflight asks for no logout.
     if (target.method === 'POST' || (method === 'any' && target.method !== 'OPTIONS')) return logOutAndAnswer(exchange);
     return isRead(target.method) ? showLogoutPage(exchange, url) : next(exchange);
-  };
+  });
 }

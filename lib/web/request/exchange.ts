@@ -13,6 +13,7 @@ import type { Route } from '../routing/route.js';
 import type { RequestSession } from '../session/request-session.js';
 import { moment } from '../session/users/revocations.js';
 import { isLocalUrl } from './local-url.js';
+import type { FixedHeaders } from './response/fixed-headers.js';
 import { type Party, ResponseOwner } from './response/owner.js';
 
 /** What all requests of one `createSecurity` share. */
@@ -177,7 +178,11 @@ export class Exchange implements Party {
   }
 
   addHeaders(): void {
-    this.chain?.headers?.(this.ctx);
+    this.chain?.headers?.add(this.ctx);
+  }
+
+  fixedHeaders(): FixedHeaders | undefined {
+    return this.chain?.headers?.fixed(this.ctx);
   }
 
   /** What the rules protect is private. So is what a known caller gets at an open URL, unless it is marked `public`. */

@@ -3,6 +3,7 @@ import { denyingGuard, type Guard } from '../../access/guard.js';
 import { locationOf } from '../../core/location.js';
 import type { Problems } from '../../core/problem.js';
 import type { Runtime } from '../../core/runtime.js';
+import { KnownPaths } from './known-paths.js';
 import type { ChainRoutingOptions, RoutingOptions } from './options.js';
 import { createFirewall, type Firewall } from './path/firewall.js';
 import { otherRequest } from './path/other-request.js';
@@ -37,6 +38,7 @@ export class Routes<Chain> {
   /** The first chain, where it takes every request. */
   readonly #only: ChainEntry<Chain> | undefined;
   readonly #firewall: Firewall;
+  readonly #known: KnownPaths<Chain> | undefined;
 
   constructor(
     chains: readonly ChainDefinition<Chain>[],
@@ -49,6 +51,9 @@ export class Routes<Chain> {
     this.#table = new Table(this.chains);
     this.#only = this.chains[0]?.pattern.universal ? this.chains[0] : undefined;
     this.#firewall = createFirewall(options.firewall);
+    this.#known = this.chains.every(readsOnlyPaths)
+      ? new KnownPaths(this.basePath, (target) => this.#route(target, undefined))
+      : undefined;
     const description = { text: "no chain matches, and unmatched is 'deny'", location: 'http' };
     this.unmatched = options.unmatched === 'allow' ? undefined : denyingGuard(description, runtime);
     for (const [position, { pattern, location, unreachable }] of this.chains.entries()) {
@@ -64,7 +69,9 @@ export class Routes<Chain> {
 
   /** Throws a `RequestRejectedError` for what the firewall refuses, and an error where a matcher function fails. */
   resolve(ctx: Context): Route<Chain> {
-    return this.#route(targetOf(ctx, this.#firewall, this.basePath), ctx);
+    const { method, url = '' } = ctx.req;
+    const known = method === 'GET' && mountOf(ctx) === '' ? this.#known?.routeOf(url, ctx) : undefined;
+    return known ?? this.#route(targetOf(ctx, this.#firewall, this.basePath), ctx);
   }
 
   /** The route of another URL, relative to the mount. With `ctx`, it is asked for by that request's client. */
@@ -94,6 +101,12 @@ export class Routes<Chain> {
     if (unmatched && this.unmatched) [route.chain, route.unmatched] = [undefined, this.unmatched];
     return route;
   }
+}
+
+/** A regular expression also reads the query, and a matcher function whatever it likes. */
+function readsOnlyPaths({ pattern, rules }: ChainEntry<unknown>): boolean {
+  const entries = [...(rules?.access.entries ?? []), ...(rules?.channels.entries ?? [])];
+  return pattern.syntax === 'ant' && entries.every((entry) => entry.pattern.syntax === 'ant');
 }
 
 function compileChain<Chain>(

@@ -26,7 +26,7 @@ export class Route<Chain> {
   /** The chain that serves the request. Undefined where none does, or where some reading has none and is denied. */
   chain: Chain | undefined = undefined;
   /** One rule, unless the request's spellings match different ones. */
-  readonly rules: MatchedRule[] = [];
+  readonly rules: MatchedRule[];
   /** Denies the request, which no chain or no rule matches. */
   unmatched: Guard | undefined = undefined;
   channel: Channel = 'any';
@@ -34,9 +34,19 @@ export class Route<Chain> {
   certain = true;
   readonly #ctx: Context | undefined;
 
-  constructor(target: RequestTarget, ctx: Context | undefined) {
+  constructor(target: RequestTarget, ctx: Context | undefined, rules: MatchedRule[] = []) {
     this.target = target;
+    this.rules = rules;
     this.#ctx = ctx;
+  }
+
+  /** The same chain and rules, for another request to the same path. */
+  repeat(target: RequestTarget, ctx: Context): Route<Chain> {
+    const route = new Route<Chain>(target, ctx, this.rules);
+    route.chain = this.chain;
+    route.unmatched = this.unmatched;
+    route.channel = this.channel;
+    return route;
   }
 
   /** No rule stands in the way, so no authentication is needed. */

@@ -1,4 +1,3 @@
-import type { IncomingMessage } from 'node:http';
 import { digest, randomSecret } from '../../core/secrets.js';
 
 // A cookie is "1." (its format), a partition of two characters, and a secret. All sessions of one user share a
@@ -25,22 +24,4 @@ export function isSessionCookie(value: string): boolean {
 /** What the store knows a cookie by: in the cookie's own partition, or else in that of `owner`. */
 export function keyOf(cookie: string, owner?: string): string {
   return (owner === undefined ? cookie.slice(2, 4) : partitionOf(owner)) + digest(cookie);
-}
-
-const LAST_COOKIE = Symbol('portcullis.lastCookie');
-
-/**
- * The key of a request's cookie, or undefined if that is none of ours. A connection mostly repeats its cookie, so it
- * keeps the last hash. Only that is kept: the store is asked about the session every time.
- */
-export function keyOnConnection(req: IncomingMessage, cookie: string): string | undefined {
-  // Under HTTP/2 the socket is a stand-in for each stream.
-  const socket =
-    req.httpVersionMajor === 1 ? (req.socket as { [LAST_COOKIE]?: { cookie: string; key: string } }) : undefined;
-  const last = socket?.[LAST_COOKIE];
-  if (last?.cookie === cookie) return last.key;
-  if (!isSessionCookie(cookie)) return undefined;
-  const key = keyOf(cookie);
-  if (socket) socket[LAST_COOKIE] = { cookie, key };
-  return key;
 }

@@ -2,7 +2,6 @@ import type { Context } from 'koa';
 import type { Authentication } from '../../core/authentication.js';
 import { type Awaitable, isThenable } from '../../core/awaitable.js';
 import { scopeOf, underBasePath } from './cookie.js';
-import { keyOnConnection } from './keys.js';
 import { ABSOLUTE_TIMEOUT_SECONDS, SESSION_COOKIE, type SessionOptions } from './options.js';
 import { authenticationIn, FIELD, FORMAT } from './record.js';
 import { RequestSession } from './request-session.js';
@@ -73,20 +72,15 @@ export function sessionOpener(settings: SessionSettings, refresher: Refresher): 
     }
   }
 
-  function openOne(ctx: Context, { slot, cookie }: Presented): Awaitable<RequestSession> {
-    const key = keyOnConnection(ctx.req, cookie);
+  function openOne(ctx: Context, { slot, cookie, key }: Presented): Awaitable<RequestSession> {
     return key === undefined ? new RequestSession(writer, ctx, 'invalid') : load(ctx, { slot, cookie, key }, true);
   }
 
   /** A login goes before the notice of a limit, that before a visitor's session, and that before an unknown cookie. */
-  async function openBest(
-    ctx: Context,
-    first: RequestSession | undefined,
-    all: readonly Presented[],
-  ): Promise<RequestSession> {
+  async function openBest(ctx: Context, first: RequestSession, all: readonly Presented[]): Promise<RequestSession> {
     const opened: RequestSession[] = [];
     for (const [at, presented] of all.entries()) {
-      const session = at === 0 && first ? first : await openOne(ctx, presented);
+      const session = at === 0 ? first : await openOne(ctx, presented);
       if (session.authentication) return session;
       opened.push(session);
     }
@@ -99,18 +93,16 @@ export function sessionOpener(settings: SessionSettings, refresher: Refresher): 
     return best ?? opened[0]!;
   }
 
-  function orOthers(ctx: Context, first: RequestSession | undefined): Awaitable<RequestSession> {
-    if (first?.authentication) return first;
-    const all = slots.presented(ctx);
-    return all.length > (first ? 1 : 0)
-      ? openBest(ctx, first, all)
-      : (first ?? new RequestSession(writer, ctx, 'none'));
+  function orOthers(ctx: Context, first: RequestSession, all: readonly Presented[]): Awaitable<RequestSession> {
+    const isSettled = first.authentication !== undefined || (all.length === 1 && all[0]!.slot !== slots.crossSite);
+    return isSettled ? first : openBest(ctx, first, all);
   }
 
   return function openSession(ctx) {
-    const cookie = slots.main.read(ctx);
-    const first = cookie === undefined ? undefined : openOne(ctx, { slot: slots.main, cookie });
-    return isThenable(first) ? first.then((session) => orOthers(ctx, session)) : orOthers(ctx, first);
+    const all = slots.presented(ctx);
+    if (all.length === 0) return new RequestSession(writer, ctx, 'none');
+    const first = openOne(ctx, all[0]!);
+    return isThenable(first) ? first.then((session) => orOthers(ctx, session, all)) : orOthers(ctx, first, all);
   };
 }
 

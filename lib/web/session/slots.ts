@@ -1,13 +1,26 @@
 import type { Context } from 'koa';
 import { isFromOtherSite, isRead } from '../request/request-kind.js';
 import { Cookie } from './cookie.js';
+import { isSessionCookie, keyOf } from './keys.js';
 import { type CookieOptions, SESSION_COOKIE } from './options.js';
 
 /** A session cookie that came with a request. */
 export interface Presented {
   readonly slot: Cookie;
   readonly cookie: string;
+  /** What the store knows it by. Undefined if it is none of ours. */
+  readonly key: string | undefined;
 }
+
+/** The last `Cookie` header of a connection, and what was found in it. */
+interface LastRead {
+  readonly slots: CookieSlots;
+  readonly header: string;
+  readonly isSecure: boolean;
+  readonly found: readonly Presented[];
+}
+
+const LAST_READ = Symbol('portcullis.lastCookies');
 
 /**
  * The names that a session's cookie can have, most trusted first. A browser may hold a live session that one of its
@@ -29,11 +42,33 @@ export class CookieSlots {
     this.#sameSite = options.sameSite;
   }
 
-  presented(ctx: Context): Presented[] {
-    if (ctx.req.headers.cookie === undefined) return [];
-    return [this.main, this.visitor, this.crossSite].flatMap((slot) =>
-      slot.readAll(ctx).map((cookie) => ({ slot, cookie })),
-    );
+  /**
+   * A connection mostly repeats its cookies, so it keeps the last that were read, with their hashes. Only those are
+   * kept: the store is asked about the session every time.
+   */
+  presented(ctx: Context): readonly Presented[] {
+    const { req } = ctx;
+    const header = req.headers.cookie;
+    if (header === undefined) return [];
+    // Under HTTP/2 the socket is a stand-in for each stream.
+    if (req.httpVersionMajor !== 1) return this.#read(ctx);
+    const socket = req.socket as { [LAST_READ]?: LastRead };
+    const last = socket[LAST_READ];
+    const isSecure = ctx.request.secure;
+    if (last?.header === header && last.slots === this && last.isSecure === isSecure) return last.found;
+    const found = this.#read(ctx);
+    socket[LAST_READ] = { slots: this, header, isSecure, found };
+    return found;
+  }
+
+  #read(ctx: Context): Presented[] {
+    const found: Presented[] = [];
+    for (const slot of [this.main, this.visitor, this.crossSite]) {
+      for (const cookie of slot.readAll(ctx)) {
+        found.push({ slot, cookie, key: isSessionCookie(cookie) ? keyOf(cookie) : undefined });
+      }
+    }
+    return found;
   }
 
   /** Whether SameSite keeps the cookies from this request, if the browser has any. */

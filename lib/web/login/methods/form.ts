@@ -1,6 +1,7 @@
 import type { Context, Next } from 'koa';
 import type { Authentication } from '../../../core/authentication.js';
 import { AuthenticationError } from '../../../core/errors.js';
+import { endpoint } from '../../chain/pipeline.js';
 import { bodyTypeOf } from '../../request/form-body.js';
 import { isFromScript, isRead } from '../../request/request-kind.js';
 import { withDetails } from '../login.js';
@@ -54,7 +55,7 @@ export function formLogin(options: FormLoginOptions, pageUrl: string): LoginMeth
       }
 
       return {
-        filters: [{ position: 'FORM_LOGIN_FILTER', filter: form }],
+        filters: [{ position: 'FORM_LOGIN_FILTER', filter: endpoint(processingUrl, form) }],
         prompts: [prompt],
         loginPage,
         successHandler: options.successHandler,

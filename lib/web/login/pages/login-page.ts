@@ -1,4 +1,4 @@
-import type { Filter } from '../../chain/pipeline.js';
+import { endpoint, type Filter } from '../../chain/pipeline.js';
 import type { Exchange } from '../../request/exchange.js';
 import { isRead } from '../../request/request-kind.js';
 import type { LoginError } from '../../request/request-security.js';
@@ -53,11 +53,11 @@ function input({ name, label, type = 'text', autocomplete = 'on' }: LoginField, 
 
 /** Serves the generated login page. */
 export function loginPageFilter(url: string, errorParameter: string, show: LoginPage): Filter {
-  return (next) => (exchange) => {
+  return endpoint<Filter>(url, (next) => (exchange) => {
     const { ctx, route } = exchange;
     if (!isPath(route.target, url) || !isRead(route.target.method)) return next(exchange);
     const query = new URLSearchParams(route.target.query);
     const error = query.has(errorParameter) ? (ctx.security.loginError ?? loginErrorFor('login-failed')) : undefined;
     return show(exchange, error, query.has('logout'));
-  };
+  });
 }

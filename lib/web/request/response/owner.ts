@@ -1,6 +1,7 @@
-import { type OutgoingHttpHeader, type ServerResponse, STATUS_CODES } from 'node:http';
+import { type OutgoingHttpHeader, ServerResponse, STATUS_CODES } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
 import { type Awaitable, isThenable } from '../../../core/awaitable.js';
+import type { FixedHeaders } from './fixed-headers.js';
 import { cookiesOf, dropBodyHeaders, keepFromSharedCaches, takeHeaders } from './headers.js';
 import { HeldOutput, type Output, resultOfUnsent } from './held-output.js';
 
@@ -12,11 +13,15 @@ export interface Party {
   commitFailed(error: unknown): number;
   /** Runs last: after the application, and after an error handler has dropped every header. */
   addHeaders(): void;
+  /** The same headers, where they were known at start-up. */
+  fixedHeaders?(): FixedHeaders | undefined;
   /** Whether the answer is for this caller alone. `saysPublic` if the application offers it to shared caches by name. */
   isPrivate(saysPublic: boolean): boolean;
 }
 
 type Method = (this: Owned, ...args: unknown[]) => unknown;
+
+const NODES_WRITE_HEAD: unknown = Reflect.get(ServerResponse.prototype, 'writeHead');
 
 const OWNER = Symbol.for('portcullis.response');
 
@@ -161,11 +166,29 @@ export class ResponseOwner {
 
   #pass(output: Output, args: unknown[]): unknown {
     const res = this.#res;
+    if (output === 'end') return this.#native.end.apply(res as unknown as Owned, args);
     if (output !== 'writeHead' || res.headersSent) return this.#native[output].apply(res as unknown as Owned, args);
-    const statusLine = args.length > 1 ? takeHeaders(res, args) : args;
-    res.statusCode = args[0] as number;
+    return this.#native.writeHead.apply(res as unknown as Owned, this.#shortHead(args) ?? this.#head(args));
+  }
+
+  /** Finishes the headers, and gives the arguments for Node's `writeHead`. */
+  #head(args: unknown[]): unknown[] {
+    const statusLine = args.length > 1 ? takeHeaders(this.#res, args) : args;
+    this.#res.statusCode = args[0] as number;
     this.#finishHeaders();
-    return this.#native.writeHead.apply(res as unknown as Owned, statusLine);
+    return statusLine;
+  }
+
+  /** The same, where there is no more to do than to add one chain's fixed headers. */
+  #shortHead(args: unknown[]): unknown[] | undefined {
+    const hasCookies = this.#cookies !== undefined || this.#cookiesBeforeError !== undefined;
+    if (hasCookies || this.#parties.length > 1 || args.length > 2 || args[0] === 304) return undefined;
+    const fixed = this.#parties[0]!.fixedHeaders?.();
+    if (args.length === 1) return fixed?.addTo(this.#res) ? args : undefined;
+    // Middleware that wraps `writeHead` may not know a flat list.
+    if (this.#native.writeHead !== NODES_WRITE_HEAD) return undefined;
+    const headers = fixed?.listWith(args[1], this.#res);
+    return headers && [args[0], headers];
   }
 
   #finishHeaders(): void {

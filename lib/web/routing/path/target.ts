@@ -17,7 +17,6 @@ export interface RequestTarget {
   readonly spellings: readonly Spelling[];
 }
 
-// Most URLs have nothing to decode and nothing for the firewall to refuse.
 const ORDINARY = /^(?![^?]*\/[/.])\/[\w/.~!$&'()*+,=:@-]*(?:\?[!"$-~]*)?$/;
 
 export function targetOf(ctx: Context, firewall: Firewall, basePath = ''): RequestTarget {
@@ -43,15 +42,27 @@ export function targetOfUrl(method: string, url: string, base: string, firewall:
 
 /** Whether a request is for one of our own endpoints, in any case and with or without a trailing slash. */
 export function isPath({ spellings }: RequestTarget, path: string): boolean {
-  const decoded = path.includes('%') ? decode(path) : path;
-  const wanted = decoded.length > 1 && decoded.endsWith('/') ? decoded.slice(0, -1) : decoded;
+  const wanted = plainPath(path);
   for (const { plain } of spellings) {
     if (plain.text.length !== wanted.length || foldAscii(plain.text) !== foldAscii(wanted)) return false;
   }
   return true;
 }
 
-function ordinaryTarget(method: string, url: string, base: string): RequestTarget | undefined {
+/** Prepares `isPath` for several paths. Most requests differ from all of them in length. */
+export function anyPathOf(paths: readonly string[]): (target: RequestTarget) => boolean {
+  const lengths = paths.map((path) => plainPath(path).length);
+  return (target) =>
+    lengths.includes(target.spellings[0]!.plain.text.length) && paths.some((path) => isPath(target, path));
+}
+
+function plainPath(path: string): string {
+  const decoded = path.includes('%') ? decode(path) : path;
+  return decoded.length > 1 && decoded.endsWith('/') ? decoded.slice(0, -1) : decoded;
+}
+
+/** Undefined unless `url` has nothing to decode, and nothing for the firewall to refuse. */
+export function ordinaryTarget(method: string, url: string, base: string): RequestTarget | undefined {
   if (url.length > MAX_PATH_LENGTH || !ORDINARY.test(url)) return undefined;
   const mark = url.indexOf('?');
   const path = mark < 0 ? url : url.slice(0, mark);
