@@ -1,6 +1,8 @@
-import { type Authentication, heldBy } from '../core/authentication.js';
+import { wordsOf } from '../core/authentication.js';
+import { type Mask, masksFor } from '../core/authority-bits.js';
 import type { Problems } from '../core/problem.js';
 import type { Roles } from '../core/runtime.js';
+import type { CallerTest } from '../core/scope.js';
 
 /** `'ROLE_ADMIN > ROLE_TELLER > ROLE_USER'`, one chain a line; or each role with those that it includes. */
 export type RoleHierarchy = string | Readonly<Record<string, readonly string[]>>;
@@ -26,6 +28,7 @@ export function buildRoles(hierarchy: RoleHierarchy | undefined, prefix: string,
     reachable: (authorities) => closure(below, authorities),
     // Walking upwards now leaves nothing to work out per user.
     anyOf: (authorities) => holdsAnyOf(closure(above, authorities)),
+    anyOfFixed: (authorities) => hasAnyBit(masksFor(closure(above, authorities))),
   };
 }
 
@@ -114,16 +117,17 @@ function findCycle(below: Graph, above: Graph): string[] | undefined {
   return undefined;
 }
 
-function holdsAnyOf(accepted: ReadonlySet<string>): (authentication: Authentication) => boolean {
-  const names = [...accepted];
-  const [only] = names;
-  if (names.length === 1) return (authentication) => heldBy(authentication).has(only!);
+function holdsAnyOf(accepted: ReadonlySet<string>): CallerTest {
+  return ({ authorities }) => authorities.some((authority) => accepted.has(authority));
+}
+
+function hasAnyBit(masks: readonly Mask[]): CallerTest {
+  if (masks.length === 1) {
+    const { word, bits } = masks[0]!;
+    return (authentication) => (wordsOf(authentication)[word]! & bits) !== 0;
+  }
   return (authentication) => {
-    const held = heldBy(authentication);
-    const isFewer = names.length <= held.size;
-    const few = isFewer ? names : authentication.authorities;
-    const many = isFewer ? held : accepted;
-    for (let index = 0; index < few.length; index++) if (many.has(few[index]!)) return true;
-    return false;
+    const words = wordsOf(authentication);
+    return masks.some(({ word, bits }) => (words[word]! & bits) !== 0);
   };
 }

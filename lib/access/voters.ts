@@ -102,7 +102,7 @@ const NEVER = byCaller(() => false);
 const ALWAYS = byCaller(() => true);
 
 const OWN_PREPARERS = new Map<unknown, Preparer>([
-  [RoleVoter.prototype, (attributes, _rule, roles) => byCaller(roles.anyOf(attributes))],
+  [RoleVoter.prototype, (attributes, _rule, roles) => byCaller(roles.anyOfFixed(attributes))],
   [
     AuthenticatedVoter.prototype,
     (attributes) => {
@@ -118,7 +118,7 @@ const OWN_PREPARERS = new Map<unknown, Preparer>([
     Jsr250Voter.prototype,
     (attributes, _rule, roles) => {
       if (attributes.includes(DENY_ALL)) return NEVER;
-      return attributes.includes(PERMIT_ALL) ? ALWAYS : byCaller(roles.anyOf(attributes.map(roleOf)));
+      return attributes.includes(PERMIT_ALL) ? ALWAYS : byCaller(roles.anyOfFixed(attributes.map(roleOf)));
     },
   ],
 ]);

@@ -29,7 +29,7 @@ export function accountFault(user: UserDetails): AuthenticationErrorCode | undef
 }
 
 /** Throws unless the account may log in. */
-function checkAccount(user: UserDetails): void {
+export function checkAccount(user: UserDetails): void {
   const code = accountFault(user);
   if (code !== undefined) throw new AuthenticationError(code);
 }

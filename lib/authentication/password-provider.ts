@@ -1,7 +1,8 @@
-import type { Authentication } from '../core/authentication.js';
+import { type Authentication, isCopyOf, type Principal } from '../core/authentication.js';
 import { andThen, type Awaitable } from '../core/awaitable.js';
 import { describeError, type Logger, quote } from '../core/logger.js';
-import { accountFault, authenticationOf } from './account.js';
+import { Recent } from '../core/recent.js';
+import { accountFault, authenticationOf, checkAccount } from './account.js';
 import { checkedAgainst } from './checked-account.js';
 import { callBackEnd } from './deadline.js';
 import { loadUser } from './load-user.js';
@@ -9,6 +10,7 @@ import type { PasswordVerifier } from './passwords/verifier.js';
 import type { PasswordCredentials, UserDetails, UserDetailsService } from './types.js';
 
 const UPGRADE_PAUSE_MS = 60_000;
+const MAX_RETURNING = 1000;
 
 /** A password that a store did not accept. */
 export interface Refusal {
@@ -29,6 +31,8 @@ export interface PasswordProviderParts {
 /** Checks passwords against the hashes of one store. */
 export class PasswordProvider {
   readonly #parts: PasswordProviderParts;
+  /** What was made of each user who came back with a remembered password, and the hash that they had. */
+  readonly #returning = new Recent<string, { hash: string; authentication: Authentication }>(MAX_RETURNING);
   #upgradeAfter = 0;
 
   constructor(parts: PasswordProviderParts) {
@@ -42,9 +46,19 @@ export class PasswordProvider {
       const text = user?.password;
       if (!text) return refusal(user, true);
       return verifier.remembers(user.username, text, password)
-        ? checkedAgainst(store, text, authenticationOf(user))
+        ? this.#welcomeBack(user, text)
         : this.#check(user, text, password);
     });
+  }
+
+  /** Basic comes through here on every request. Comparing a user's fields costs far less than copying and freezing them. */
+  #welcomeBack(user: UserDetails, hash: string): Authentication {
+    checkAccount(user);
+    const last = this.#returning.get(user.username);
+    if (last?.hash === hash && isUnchanged(last.authentication.principal as Principal, user))
+      return last.authentication;
+    const authentication = checkedAgainst(this.#parts.store, hash, authenticationOf(user));
+    return this.#returning.set(user.username, { hash, authentication }).authentication;
   }
 
   async #check(user: UserDetails, text: string, password: string): Promise<Authentication | Refusal> {
@@ -79,6 +93,15 @@ export class PasswordProvider {
       this.#upgradeAfter = performance.now() + UPGRADE_PAUSE_MS;
       logger.warn(`The weak password hash of ${quote(user.username)} was not upgraded: ${describeError(error)}`);
     }
+  }
+}
+
+/** Anything unusual counts as a change: an entity, authorities that are not among the fields, a getter that throws. */
+function isUnchanged(principal: Principal, user: UserDetails): boolean {
+  try {
+    return principal.authorities !== undefined && isCopyOf(principal, user);
+  } catch {
+    return false;
   }
 }
 

@@ -1,3 +1,4 @@
+import { countNumbered, wordsFor } from './authority-bits.js';
 import { sameInEveryCopy } from './copies.js';
 import { fieldsOf, isPlainObject, isSecretField } from './entity.js';
 import { checkedFactors, type Factors, NO_FACTORS } from './factors.js';
@@ -69,7 +70,8 @@ class CheckedAuthentication implements Authentication {
   readonly level: AuthenticationLevel;
   readonly details: AuthenticationDetails;
   readonly factors: Factors;
-  readonly #held: ReadonlySet<string>;
+  #words: readonly number[] | undefined = undefined;
+  #numbered = -1;
 
   constructor(init: AuthenticationInit, factors: Factors | undefined) {
     const { name, authorities = [], level = 'full', principal, details } = init;
@@ -81,10 +83,9 @@ class CheckedAuthentication implements Authentication {
       throw new TypeError("An authentication's level must be 'full', 'remembered' or 'anonymous'.");
     }
     // What has been checked and frozen before is shared.
-    const checked = #held in init ? init : undefined;
+    const checked = #words in init ? init : undefined;
     this.name = name;
-    this.#held = checked ? checked.#held : new Set<string>(authorities);
-    this.authorities = checked?.authorities ?? Object.freeze([...this.#held]);
+    this.authorities = checked?.authorities ?? Object.freeze([...new Set<string>(authorities)]);
     this.principal = checked?.principal ?? principalOf(name, level, principal);
     this.level = level;
     this.details = checked?.details ?? (details ? frozenFields(details, 0) : NO_DETAILS);
@@ -92,14 +93,23 @@ class CheckedAuthentication implements Authentication {
     Object.freeze(this);
   }
 
-  static held(this: void, authentication: Authentication): ReadonlySet<string> {
-    return #held in authentication ? authentication.#held : new Set(authentication.authorities);
+  static isOwn(this: void, init: AuthenticationInit): init is CheckedAuthentication {
+    return #words in init;
+  }
+
+  static words(this: void, authentication: Authentication): readonly number[] {
+    if (!(#words in authentication)) return wordsFor(authentication.authorities);
+    if (authentication.#numbered !== countNumbered()) {
+      authentication.#words = wordsFor(authentication.authorities);
+      authentication.#numbered = countNumbered();
+    }
+    return authentication.#words!;
   }
 }
 sameInEveryCopy('CheckedAuthentication', CheckedAuthentication);
 
-/** The authorities as a Set, so that a check costs the same for a user with hundreds. */
-export const heldBy = CheckedAuthentication.held;
+/** The authorities as bits (`authority-bits.ts`), so that a check costs the same for a user with hundreds. */
+export const wordsOf = CheckedAuthentication.words;
 
 /**
  * Makes an immutable authentication.
@@ -108,7 +118,9 @@ export const heldBy = CheckedAuthentication.held;
  * createAuthentication({ name: 'bob', authorities: ['ROLE_USER'], principal: { branch: 'NW-1' } });
  */
 export function createAuthentication(init: AuthenticationInit): Authentication {
-  return init instanceof CheckedAuthentication ? init : new CheckedAuthentication(init, init.factors);
+  // The first test is the quick one, and the second also knows another copy's.
+  const isChecked = CheckedAuthentication.isOwn(init) || init instanceof CheckedAuthentication;
+  return isChecked ? init : new CheckedAuthentication(init, init.factors);
 }
 
 /** The same user, with `factors` in place of their own. */
@@ -151,6 +163,23 @@ function frozenCopy(value: unknown, depth: number): unknown {
     return new Map(Array.from(value as Map<unknown, unknown>, ([key, item]) => [key, frozenCopy(item, depth + 1)]));
   if (type === Date) return new Date(value as Date);
   return isPlainObject(value) ? frozenFields(value, depth) : value;
+}
+
+/** Whether copying `value` now would give `copy` again. A Set, a Map or a Date may have changed, so it never does. */
+export function isCopyOf(copy: unknown, value: unknown): boolean {
+  if (Object.is(copy, value)) return true;
+  if (typeof copy !== 'object' || copy === null || typeof value !== 'object' || value === null) return false;
+  if (Array.isArray(copy)) {
+    return Array.isArray(value) && copy.length === value.length && copy.every((item, at) => isCopyOf(item, value[at]));
+  }
+  if (!isPlainObject(copy) || !isPlainObject(value)) return false;
+  let unmatched = Object.keys(copy).length;
+  for (const key of Object.keys(value)) {
+    if (!Object.hasOwn(copy, key)) {
+      if (!isSecretField(key)) return false;
+    } else if (isCopyOf(copy[key as keyof object], value[key as keyof object])) unmatched--;
+  }
+  return unmatched === 0;
 }
 
 export function factorsOf({ factors = {} }: Authentication): Factors {

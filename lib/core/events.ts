@@ -106,6 +106,11 @@ export class Events {
     return this.#grantsAreHeard || GRANTS.hasSubscribers ? this.#emitter('granted') : undefined;
   }
 
+  /** Whether anybody hears of grants, or would learn how long a decision took. */
+  get areDecisionsWatched(): boolean {
+    return this.#grantsAreHeard || decisionsAreTimed();
+  }
+
   get denied(): Emitter<'denied'> | undefined {
     return this.#emitter('denied');
   }

@@ -8,6 +8,8 @@ export interface Roles {
   readonly prefix: string;
   /** Prepares a test for holding any of `authorities`, directly or through the hierarchy. */
   anyOf(authorities: readonly string[]): (authentication: Authentication) => boolean;
+  /** The same test, made quick. Only for authorities that a rule spells out, as they are remembered for good. */
+  anyOfFixed(authorities: readonly string[]): (authentication: Authentication) => boolean;
   /** `authorities`, and all that the hierarchy adds to them. */
   reachable(authorities: readonly string[]): ReadonlySet<string>;
   /** Every authority that the hierarchy names. */

@@ -1,5 +1,7 @@
 import { expect } from 'chai';
+import fc from 'fast-check';
 import { buildRoles } from '../../lib/access/role-hierarchy.js';
+import { createAuthentication } from '../../lib/core/authentication.js';
 import { Problems } from '../../lib/core/problem.js';
 
 function read(text: string) {
@@ -38,5 +40,24 @@ describe('a written role hierarchy', () => {
 
   it('does not take two roles with no > between them for one name', () => {
     expect(read('ROLE_A > ROLE_B ROLE_C').problems.errors[0].message).to.contain('cannot read');
+  });
+});
+
+describe('the quick check of the roles that a rule spells out', () => {
+  it('agrees with the check on names, also for a user who was checked before the rule was read', () => {
+    const roles = buildRoles('BIT_0 > BIT_1 > BIT_70, BIT_31 > BIT_1', '', new Problems());
+    const names = fc.array(fc.nat(99).map((number) => `BIT_${number}`));
+    const users = fc.sample(names, { seed: 18, numRuns: 30 }).map((authorities) => ({ name: 'bob', authorities }));
+    const callers = [...users.map(createAuthentication), ...users];
+    const answers = new Set();
+    fc.assert(
+      fc.property(names, (wanted) => {
+        const expected = callers.map(roles.anyOf(wanted));
+        expect(callers.map(roles.anyOfFixed(wanted))).to.eql(expected);
+        for (const answer of expected) answers.add(answer);
+      }),
+      { seed: 18 },
+    );
+    expect(answers).to.have.keys(true, false);
   });
 });

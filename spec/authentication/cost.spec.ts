@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { ServiceUnavailableError } from 'portcullis';
+import fc from 'fast-check';
+import { createAuthentication, ServiceUnavailableError } from 'portcullis';
 import { Gate } from '../../lib/authentication/gate.js';
 import { hashingWidth } from '../../lib/authentication/passwords/gate.js';
 import { VerifiedCache } from '../../lib/authentication/passwords/verified-cache.js';
@@ -70,12 +71,58 @@ describe('a password that was just verified', () => {
 
   it('yields at once to new authorities, a lock and a new password', async () => {
     const { bob, login, refusal } = await loggedIn();
+    await login('bob', 'pw');
     bob.authorities = ['ROLE_GUEST'];
     expect((await login('bob', 'pw')).authorities).to.eql(['ROLE_GUEST']);
     Object.assign(bob, { locked: true });
     expect(await refusal('bob', 'pw')).to.equal('account-locked');
     Object.assign(bob, { locked: false, password: quickHash('new') });
     expect(await refusal('bob', 'pw')).to.equal('bad-credentials');
+  });
+
+  it('gives the fields that the user has at that moment, however they were changed', async () => {
+    const { bob, login } = await loggedIn();
+    const leaf = fc.constantFrom(
+      1,
+      '1',
+      null,
+      undefined,
+      Number.NaN,
+      new Date(0),
+      new Date(1),
+      new Set([1]),
+      new Set(),
+    );
+    const key = fc.constantFrom('a', 'b', '0', 'passwordHash', '__proto__');
+    const value = fc.anything({ key, values: [leaf], maxDepth: 2, maxKeys: 2 });
+    const inPlace = fc.constantFrom(
+      () => {},
+      () => bob.authorities.push(`ROLE_${bob.authorities.length}`),
+      () => bob.authorities.pop(),
+      () => delete bob.extra,
+      () => bob.extra?.add?.(2),
+      () => bob.extra?.push?.(2),
+    );
+    const change = fc.oneof(
+      inPlace,
+      value.map((extra) => () => Object.assign(bob, { extra })),
+    );
+    await fc.assert(
+      fc.asyncProperty(change, async (apply) => {
+        apply();
+        const fresh = createAuthentication({ name: 'bob', authorities: bob.authorities, principal: bob });
+        expect(await login('bob', 'pw')).to.eql(fresh);
+      }),
+      { seed: 18, numRuns: 1000 },
+    );
+  });
+
+  it('shares one authentication only while nothing in it can be changed', async () => {
+    const { bob, login } = await loggedIn();
+    expect(await login('bob', 'pw')).to.equal(await login('bob', 'pw'));
+    Object.assign(bob, { teams: new Set(['a']) });
+    (await login('bob', 'pw')).principal.teams.add('b');
+    expect([...(await login('bob', 'pw')).principal.teams]).to.eql(['a']);
   });
 
   it('spares the requests that were waiting behind it', async () => {

@@ -4,7 +4,6 @@ import type { ExpressionEnvironment } from '../types.js';
 import { authorityTest } from '../values/authorities.js';
 import { askFactor } from '../values/factors.js';
 import { fail, locate, located } from '../values/failure.js';
-import { interned } from '../values/fields.js';
 import { admit, asBoolean, asString } from '../values/kinds.js';
 import { askEvaluator, rootOf } from './root.js';
 import { type Evaluate, listOf, unary } from './sequence.js';
@@ -90,5 +89,5 @@ export function roleTest(node: Node, env: ExpressionEnvironment): CallerTest | u
   if (node.kind !== 'authority') return undefined;
   const values = node.operands.map((operand) => (operand.kind === 'constant' ? operand.value : undefined));
   if (!values.every((value) => typeof value === 'string')) return undefined;
-  return authorityTest(values, node, { anyOf: (names) => env.roles.anyOf(names.map(interned)) });
+  return authorityTest(values, node, { anyOf: (names) => env.roles.anyOfFixed(names) });
 }

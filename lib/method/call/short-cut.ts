@@ -1,4 +1,5 @@
 import type { ShortCut } from '../../../decorators/slot.js';
+import { isThenable } from '../../core/awaitable.js';
 import { contextStorage } from '../../core/context.js';
 import type { Runtime } from '../../core/runtime.js';
 import { Scope } from '../../core/scope.js';
@@ -13,7 +14,7 @@ export function shortCut(plan: MethodPlan, { events }: Runtime): ShortCut | unde
   const [check] = plan.before;
   if (!check || checksOf(plan).length > 1 || check.elevate || plan.nested) return undefined;
   const { guard } = check;
-  const { byCaller } = guard;
+  const { byCaller, test } = guard;
   if (byCaller) {
     const admits = (): boolean => {
       const caller = contextStorage.getStore()?.authentication;
@@ -26,8 +27,17 @@ export function shortCut(plan: MethodPlan, { events }: Runtime): ShortCut | unde
   if (style !== 'sync' || onDenied || defaults.length + patterns.length > 0) return undefined;
   const admits: ShortCut['admits'] = function (...args) {
     const caller = contextStorage.getStore()?.authentication;
-    if (caller === undefined || events.granted !== undefined || (!explicit && currentFrame())) return false;
-    return guard.enforce(new Scope(caller, this, args), name, false) === undefined;
+    if (caller === undefined || events.areDecisionsWatched || (!explicit && currentFrame())) return false;
+    const scope = new Scope(caller, this, args);
+    let result: unknown;
+    try {
+      result = test(scope, name);
+    } catch (error) {
+      // The engine spares a grant the making of `scope`, as long as this handler does not use it.
+      throw guard.failure(new Scope(caller, this, args), name, error);
+    }
+    if (result === true) return true;
+    throw isThenable(result) ? guard.cannotAwait(result, name) : guard.denial(scope, name);
   };
   return { readsCall: true, admits };
 }

@@ -5,11 +5,12 @@ import {
   type AuthenticationDetails,
   type AuthenticationInit,
   createAuthentication,
+  factorsOf,
   withFactors,
 } from '../../core/authentication.js';
 import { andThen, type Awaitable, settle } from '../../core/awaitable.js';
 import { AuthenticationError, isLoginFailure, ServiceUnavailableError } from '../../core/errors.js';
-import { joinFactors, NO_FACTORS, TIMELESS_PASSWORD } from '../../core/factors.js';
+import { type Factors, joinFactors, TIMELESS_PASSWORD } from '../../core/factors.js';
 import { describeError, quote } from '../../core/logger.js';
 import { deniedForFactors } from '../../core/missing-factors.js';
 import { holdLogin, withEarlierFactors, withOwnFactor } from '../factors/at-login.js';
@@ -60,10 +61,8 @@ export function authenticate(
 
   function withPassword(user: Authentication): Authentication {
     if (credentials.type !== 'password') return user;
-    // A client sends Basic by itself with every request, so it does not show that the user is there.
-    const given = mechanism === 'basic' ? TIMELESS_PASSWORD : { password: Date.now() };
     const checked = createAuthentication(user);
-    return withFactors(checked, checked.factors === NO_FACTORS ? given : joinFactors(checked.factors ?? {}, given));
+    return mechanism === 'basic' ? byBasic(checked) : having(checked, { password: Date.now() });
   }
 
   return settle(prove, withPassword, (error) => {
@@ -72,7 +71,21 @@ export function authenticate(
   });
 }
 
-/** The one way in: every filter, login method and application logs a user in through here. */
+function having(user: Authentication, factors: Factors): Authentication {
+  return withFactors(user, joinFactors(factorsOf(user), factors));
+}
+
+/** A provider gives the same object for a user who has not changed. */
+const madeForBasic = new WeakMap<Authentication, Authentication>();
+
+/** A client sends Basic by itself with every request, so it does not show that the user is there. */
+function byBasic(user: Authentication): Authentication {
+  let made = madeForBasic.get(user);
+  if (made === undefined) madeForBasic.set(user, (made = having(user, TIMELESS_PASSWORD)));
+  return made;
+}
+
+/** The way in for every filter, login method and application. */
 export async function logIn(
   exchange: Exchange,
   user: AuthenticationInit,
@@ -80,29 +93,60 @@ export async function logIn(
   target: LoginTarget = {},
 ): Promise<Authentication> {
   const { mechanism = 'application', rememberMe = false } = options;
-  const given = createAuthentication(user);
-  if (given.level === 'anonymous') throw new TypeError('The anonymous user cannot log in.');
-  const session = options.session !== false && mayLast(exchange, given) ? await sessionOf(exchange) : undefined;
-  const named = withOwnFactor(given, mechanism, session !== undefined && !exchange.chain?.stateless);
-  const authentication = session ? await withEarlierFactors(exchange, session, named) : named;
-  let isHeld = false;
+  const given = somebody(user);
+  if (options.session === false || !mayLast(exchange, given)) return logInForRequest(exchange, given, mechanism);
+  const session = await sessionOf(exchange);
+  const named = withOwnFactor(given, mechanism, !exchange.chain?.stateless);
+  const authentication = await withEarlierFactors(exchange, session, named);
+  let isHeld: boolean;
   try {
-    if (exchange.chain?.options.secondFactor) isHeld = await lacksSecondFactor(exchange.chain, authentication);
-    if (session && isHeld)
-      await holdLogin(exchange, session, { ...target, user: authentication, mechanism }, rememberMe);
-    else if (session) await keepLogin(exchange, authentication, mechanism, rememberMe);
+    isHeld = await lacksSecondFactor(chainOf(exchange), authentication);
+    if (isHeld) await holdLogin(exchange, session, { ...target, user: authentication, mechanism }, rememberMe);
+    else await keepLogin(exchange, authentication, mechanism, rememberMe);
   } catch (error) {
     reportFailure(exchange, error, mechanism, authentication.name);
     throw error;
   }
-  exchange.mechanism = session ? undefined : mechanism;
+  exchange.mechanism = undefined;
+  return admit(exchange, authentication, mechanism, isHeld);
+}
+
+/** A login that lasts for this request alone. It waits only where the store of factors has to be asked. */
+export function logInForRequest(
+  exchange: Exchange,
+  user: AuthenticationInit,
+  mechanism: string,
+): Awaitable<Authentication> {
+  const { chain } = exchange;
+  const authentication = withOwnFactor(somebody(user), mechanism, false);
+  return settle(
+    () => chain !== undefined && lacksSecondFactor(chain, authentication),
+    (isHeld) => {
+      exchange.mechanism = mechanism;
+      return admit(exchange, authentication, mechanism, isHeld);
+    },
+    (error) => {
+      reportFailure(exchange, error, mechanism, authentication.name);
+      throw error;
+    },
+  );
+}
+
+function somebody(user: AuthenticationInit): Authentication {
+  const authentication = createAuthentication(user);
+  if (authentication.level === 'anonymous') throw new TypeError('The anonymous user cannot log in.');
+  return authentication;
+}
+
+/** A login that is held waits for its second factor, and leaves the caller anonymous. */
+function admit(exchange: Exchange, user: Authentication, mechanism: string, isHeld: boolean): Authentication {
   if (isHeld) {
     exchange.become(chainOf(exchange).anonymous);
-    exchange.awaiting = authentication;
+    exchange.awaiting = user;
     throw new LoginHeldError();
   }
-  announce(exchange, authentication, mechanism);
-  return authentication;
+  announce(exchange, user, mechanism);
+  return user;
 }
 
 /** A handshake takes no cookie. A login that nobody asked for must not replace a session which SameSite has hidden. */

@@ -5,12 +5,12 @@ import { AuthenticationError } from '../../../core/errors.js';
 import type { EntryPoint } from '../../refusal/options.js';
 import { exchangeOf } from '../../request/exchange.js';
 import { answer } from '../../request/status.js';
-import { authenticate, logIn, withDetails } from '../login.js';
+import { authenticate, logInForRequest, withDetails } from '../login.js';
 import type { HttpBasicOptions } from '../options.js';
 import type { LoginMethod } from './types.js';
 
 const SCHEME = /^basic(?: +|$)/i;
-const BASE64 = /^[\d+/A-Za-z]+={0,2}$/;
+const ENCODED = /^basic +([\d+/a-z]+={0,2})$/i;
 
 function challengeFor(realm = 'Portcullis'): string {
   return `Basic realm="${realm.replaceAll(/["\\]/g, String.raw`\$&`)}", charset="UTF-8"`;
@@ -35,12 +35,12 @@ export function httpBasic(options: HttpBasicOptions, realm: string | undefined, 
     setUp(chain) {
       function logInBy(ctx: Context, header: string): Awaitable<unknown> {
         const exchange = exchangeOf(ctx);
-        const credentials = decode(header.replace(SCHEME, ''));
+        const credentials = decode(header);
         const current = exchange.authentication;
         if (current?.level === 'full' && current.name === credentials.username) return undefined;
         const verified = authenticate(exchange, credentials, 'basic');
         const user = details ? andThen(verified, async (known) => withDetails(known, await details(ctx))) : verified;
-        return andThen(user, (known) => logIn(exchange, known, { mechanism: 'basic', session: false }));
+        return andThen(user, (known) => logInForRequest(exchange, known, 'basic'));
       }
 
       function refuse(ctx: Context, error: unknown): unknown {
@@ -68,8 +68,8 @@ export function httpBasic(options: HttpBasicOptions, realm: string | undefined, 
   };
 }
 
-function decode(encoded: string): PasswordCredentials {
-  const text = BASE64.test(encoded) ? Buffer.from(encoded, 'base64').toString() : '';
+function decode(header: string): PasswordCredentials {
+  const text = Buffer.from(ENCODED.exec(header)?.[1] ?? '', 'base64').toString();
   const colon = text.indexOf(':');
   if (colon < 0) throw new AuthenticationError('bad-credentials', 'The Basic header is malformed.');
   return { type: 'password', username: text.slice(0, colon), password: text.slice(colon + 1) };

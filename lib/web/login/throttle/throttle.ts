@@ -1,6 +1,7 @@
 import { sameInEveryCopy } from '../../../core/copies.js';
 import { andThen, type Awaitable, settle } from '../../../core/awaitable.js';
 import { AuthenticationError, ServiceUnavailableError } from '../../../core/errors.js';
+import { Recent } from '../../../core/recent.js';
 import { digest } from '../../../core/secrets.js';
 import type { Counter, CounterStore } from '../../session/store.js';
 import { Gate } from './gate.js';
@@ -8,6 +9,14 @@ import { networkOf } from './network.js';
 import type { ThrottleOptions } from './options.js';
 
 const MAX_NAME_LENGTH = 2048;
+const MAX_RETURNING = 1000;
+
+/** Who attempts a login, as the counters know them. */
+interface Client {
+  readonly address: string;
+  readonly network: string;
+  readonly keys: readonly [pair: string, address: string, account: string];
+}
 
 /** In the order of their keys: the account at this address, the address, the account. */
 type Counters = readonly (Counter | undefined)[];
@@ -24,6 +33,8 @@ export class LoginThrottle {
   readonly #windowMillis: number;
   // Without it a burst would all be hashed, and a right guess that is answered from a cache would overtake the rest.
   readonly #gate: Gate;
+  /** By the names that have logged in, which spares Basic a hash for each request. */
+  readonly #returning = new Recent<string, Client>(MAX_RETURNING);
 
   constructor(options: ThrottleOptions, store: CounterStore) {
     this.#store = store;
@@ -36,11 +47,14 @@ export class LoginThrottle {
 
   /** Runs `verify`, whose `AuthenticationError` counts as a failure, or throws `ThrottledError`. */
   attempt<T>(username: string, address: string, verify: () => Awaitable<T>): Awaitable<T> {
-    const [account, network] = [accountOf(username), networkOf(address)];
-    const pair = `1:${account}@${network}`;
-    const keys = [pair, `1:@${network}`, `1:${account}`];
+    const last = this.#returning.get(username);
+    const client = last?.address === address ? last : clientOf(username, address);
+    const { keys, network } = client;
+    const pair = keys[0];
     const passed = (result: T): T => {
       this.#gate.leave(pair);
+      // A name that was cut out of a header or a form would keep all of that in memory, the password too.
+      if (client !== last) this.#returning.set(structuredClone(username), client);
       return result;
     };
     const failed = (error: unknown): never => {
@@ -115,6 +129,11 @@ export class LoginThrottle {
       refuseFor(Math.max(remaining, wait(address, this.#maxPerAddress + (forgiven?.count ?? 0)))),
     );
   }
+}
+
+function clientOf(username: string, address: string): Client {
+  const [account, network] = [accountOf(username), networkOf(address)];
+  return { address, network, keys: [`1:${account}@${network}`, `1:@${network}`, `1:${account}`] };
 }
 
 function restOf({ remainingMillis }: Counter): number {
