@@ -1,4 +1,4 @@
-// Makes the CommonJS build from the ES modules in dist/, file for file, so that a stack trace reads the same in both.
+// Makes the CommonJS build from the ES modules in dist/, file for file. It runs before they are joined.
 import { copyFileSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { buildSync } from 'esbuild';

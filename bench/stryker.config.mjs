@@ -1,17 +1,23 @@
 // Mutation testing of the built code. docs/contributing/mutation-testing.md says how to run it.
+const WEB = ['web', 'web/response'];
+
+/** `specs` names folders or files under dist/spec. */
 const AREAS = {
   access: { code: ['lib/access'], specs: ['access', 'config'] },
-  expressions: { code: ['lib/expression'], specs: ['expression'] },
-  methods: { code: ['lib/method', 'decorators'], specs: ['method', 'decorators', 'container'] },
-  container: { code: ['container'], specs: ['container', 'method', 'config'] },
-  routing: { code: ['lib/web/{routing,chain,request,protection,refusal}'], specs: ['web'] },
-  sessions: { code: ['lib/web/{session,remember-me}'], specs: ['web'] },
-  logins: { code: ['lib/web/login', 'lib/authentication'], specs: ['web', 'authentication'] },
+  expressions: { code: ['lib/expression'], specs: ['expression/**'] },
+  methods: { code: ['lib/method', 'decorators'], specs: ['method/**', 'decorators/**', 'container'] },
+  container: { code: ['container'], specs: ['container', 'method/**', 'config/{gate,bindings}*.spec.js'] },
+  routing: { code: ['lib/web/{routing,chain,request,protection,refusal}'], specs: ['web/**'] },
+  sessions: { code: ['lib/web/{session,remember-me}'], specs: [...WEB, 'web/session/**', 'web/remember-me'] },
+  logins: {
+    code: ['lib/web/login', 'lib/authentication'],
+    specs: [...WEB, 'web/{logins,throttle}', 'web/session/{standing,changing-users}.spec.js', 'authentication/**'],
+  },
   factors: {
     code: ['lib/web/factors', 'lib/integrations/{factors,totp,passkeys}'],
     specs: ['factors'],
   },
-  hosts: { code: ['lib/hosts'], specs: ['hosts'] },
+  hosts: { code: ['lib/hosts'], specs: ['hosts/**'] },
 };
 
 const { AREA = '', SPECS } = process.env;
@@ -27,7 +33,9 @@ export default {
   plugins: [import.meta.resolve('@stryker-mutator/mocha-runner')],
   testRunner: 'mocha',
   mochaOptions: {
-    spec: SPECS?.split(' ') ?? specs.map((folder) => `dist/spec/${folder}/**/*.spec.js`),
+    spec: SPECS?.split(' ') ?? specs.map((name) => `dist/spec/${name}${name.endsWith('.js') ? '' : '/*.spec.js'}`),
+    // These start a browser or install the package, and would take most of the time.
+    ignore: ['**/{browser,installed,versions}.spec.js'],
     require: ['reflect-metadata'],
   },
   coverageAnalysis: 'perTest',
@@ -35,7 +43,9 @@ export default {
   ignoreStatic: true,
   mutator: { excludedMutations: ['StringLiteral'] },
   dryRunTimeoutMinutes: 30,
-  timeoutMS: 30_000,
+  timeoutMS: 4000,
+  timeoutFactor: 4,
+  concurrency: 2,
   reporters: ['progress-append-only', 'clear-text', 'json'],
   clearTextReporter: { reportTests: false, logTests: false },
   jsonReporter: { fileName: `bench/reports/${AREA}.json` },

@@ -64,7 +64,7 @@ describe('two copies of the package', function () {
     for (const part of ['package.json', 'dist/lib', 'dist/decorators', 'dist/container'])
       cpSync(projectPath(part), join(folder, 'other', part), { recursive: true });
     symlinkSync(projectPath('node_modules'), join(folder, 'other/node_modules'), 'junction');
-    const file = join(folder, 'other/dist/lib/core/copies.js');
+    const file = join(folder, 'other/dist/lib/joined/on-import.js');
     writeFileSync(file, readFileSync(file, 'utf8').replace(VERSION, '9.0.0'));
     expect(await node(folder, 'before.mjs')).to.equal('several-versions');
     expect(await node(folder, 'after.mjs')).to.contain(`the versions ${VERSION} and 9.0.0`);
