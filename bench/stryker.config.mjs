@@ -6,7 +6,10 @@ const AREAS = {
   access: { code: ['lib/access'], specs: ['access', 'config'] },
   expressions: { code: ['lib/expression'], specs: ['expression/**'] },
   methods: { code: ['lib/method', 'decorators'], specs: ['method/**', 'decorators/**', 'container'] },
-  container: { code: ['container'], specs: ['container', 'method/**', 'config/{gate,bindings}*.spec.js'] },
+  container: {
+    code: ['container'],
+    specs: ['container', 'method/**', 'config/{before-it-runs,bindings,close}.spec.js'],
+  },
   routing: { code: ['lib/web/{routing,chain,request,protection,refusal}'], specs: ['web/**'] },
   sessions: { code: ['lib/web/{session,remember-me}'], specs: [...WEB, 'web/session/**', 'web/remember-me'] },
   logins: {
