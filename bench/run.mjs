@@ -10,7 +10,6 @@ const SUITES = {
   'start-up': 'start-up.mjs',
   loading: 'loading.mjs',
   http: 'http/index.mjs',
-  hosts: 'http/hosts/index.mjs',
   audit: 'audit.mjs',
   xml: 'xml.mjs',
   types: 'types.mjs',

@@ -12,7 +12,7 @@ const watched = shared('watched containers', () => new WeakSet<object>());
 
 /** What holds while a secured container, or a child of one, makes the values of `bindings`. */
 export function whileMaking(bindings: readonly RawBinding[], resolve: () => unknown): unknown {
-  const make = bindings.some(hasStart)
+  const make = bindings.some(runsRuledCode)
     ? (): unknown => inFrame({ kind: 'making', singletons: ruledSingletons(bindings) }, resolve)
     : resolve;
   return bindings.some(needsNoUser) ? contextStorage.run(undefined, make) : make();
@@ -24,7 +24,7 @@ export function needsNoUser(binding: RawBinding): boolean {
 }
 
 /** Whether making the bean may call methods that are under a rule for its whole class. */
-export function hasStart(binding: RawBinding): boolean {
+export function runsRuledCode(binding: RawBinding): boolean {
   return lifecycleOf(binding.implementationType?.prototype).start.size > 0 || isRuledSingleton(binding);
 }
 

@@ -15,6 +15,7 @@ const GROUPS = {
       { name: 'bare Koa', app: 'bare' },
       { name: 'Portcullis, session, 10 URL rules', app: 'portcullis', login: bySession },
       { name: 'Portcullis, session, 1,000 URL rules', app: 'portcullis', settings: { rules: 1000 }, login: bySession },
+      { name: 'Portcullis, session, 50,000 different paths', app: 'portcullis', login: bySession, newPaths: true },
       { name: 'Portcullis, Basic on bcrypt', app: 'portcullis', login: byBasic },
       ...peers(
         { name: 'koa-session', app: 'koaSession', login: bySession },
@@ -23,6 +24,9 @@ const GROUPS = {
         { name: 'Basic with bcrypt on each request', app: 'bcryptEachTime', login: byBasic, connections: 4 },
       ),
     ]),
+
+  express: () => onHost('Express', 'express'),
+  fastify: () => onHost('Fastify', 'fastify'),
 
   nest: () =>
     compare('a logged-in GET in Nest', [
@@ -52,6 +56,14 @@ const GROUPS = {
   },
 };
 
+function onHost(name, app) {
+  return compare(`a logged-in GET in ${name}`, [
+    { name: `bare ${name}`, app: `${app}Bare` },
+    { name: `${name} with Portcullis`, app: `${app}Portcullis`, login: bySession },
+    ...peers({ name: `${name} with its sessions and passport`, app: `${app}Passport`, login: bySession }),
+  ]);
+}
+
 /** Ratios are to the first entry. */
 async function compare(title, entries) {
   const servers = [];
@@ -77,10 +89,10 @@ async function compare(title, entries) {
 }
 
 /** Its figure is the number of requests for each second of the server's own CPU time. */
-async function contenderOf(server, { name, login, connections, tokens, redis }) {
+async function contenderOf(server, { name, login, connections, tokens, newPaths, redis }) {
   const headers = await admitted(server.origin, login);
   const roundTrips = await redis?.roundTripsOf(async () => (await get(server.origin, headers)).text());
-  const load = loader(server.origin, headers, { connections, tokens });
+  const load = loader(server.origin, headers, { connections, tokens, newPaths });
   // V8 takes some seconds of work to finish optimising, however long a busy machine needs for them.
   const warm = (await server.cpuSeconds()) + WARM_UP_SECONDS;
   while ((await server.cpuSeconds()) < warm) await load();

@@ -47,9 +47,17 @@ export async function admitted(origin, login) {
 }
 
 /** Gives a function that runs one round of wrk, on one thread. With `tokens`, each round goes on where the last ended. */
-export function loader(origin, headers, { connections = 32, tokens }) {
+export function loader(origin, headers, { connections = 32, tokens, newPaths }) {
   const sent = tokens ? [] : Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`]);
-  const args = ['-t1', `-c${connections}`, `-d${SECONDS}s`, '-s', here('paths.lua'), ...sent, origin];
+  const args = [
+    '-t1',
+    `-c${connections}`,
+    `-d${SECONDS}s`,
+    '-s',
+    here(newPaths ? 'new-paths.lua' : 'paths.lua'),
+    ...sent,
+    origin,
+  ];
   let used = 0;
   return async () => {
     const forScript = tokens ? ['--', tokens.file, String(used % tokens.count)] : [];

@@ -13,12 +13,6 @@ const readAs = (ctx, user) => (mayRead(user) ? read(ctx) : void (ctx.status = 40
 
 export const bare = () => new Koa().use(read).callback();
 
-export function storageAlone() {
-  const storage = new AsyncLocalStorage();
-  const app = new Koa().use((_ctx, next) => storage.run(USERS.bob, next));
-  return app.use((ctx) => readAs(ctx, storage.getStore())).callback();
-}
-
 export async function bcryptEachTime() {
   const hash = await bcrypt.hash(PASSWORD, 10);
   const app = new Koa().use(async (ctx) => {

@@ -2,7 +2,7 @@
 import { createServer } from 'node:http';
 
 const [name, settings] = process.argv.slice(2);
-const file = /^(express|fastify)/.test(name) ? 'hosts/apps' : name.startsWith('nest') ? 'nest-apps' : 'peers';
+const file = /^(express|fastify)/.test(name) ? 'host-apps' : name.startsWith('nest') ? 'nest-apps' : 'peers';
 const apps = await import(`./${name === 'portcullis' ? name : file}.mjs`);
 const server = createServer(await apps[name](JSON.parse(settings)));
 server.listen(0, '127.0.0.1', () => process.send(server.address().port));

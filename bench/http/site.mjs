@@ -8,7 +8,7 @@ export const USERS = {
   eve: { username: 'eve', authorities: ['ROLE_GUEST'] },
 };
 
-export const serviceOf = (path) => Number(path.slice('/accounts/'.length));
+export const serviceOf = (path) => Number.parseInt(path.slice('/accounts/'.length), 10);
 export const accountAt = (path) => `account ${serviceOf(path)}`;
 export const mayRead = (user) => user?.authorities.includes('ROLE_USER') === true;
 

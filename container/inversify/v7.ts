@@ -3,7 +3,7 @@
 import { abandon } from '../../lib/core/awaitable.js';
 import { shared } from '../../lib/core/copies.js';
 import { currentFrame, inFrame } from '../../lib/method/call/frames.js';
-import { hasStart, needsNoUser, ruledSingletons, whileMaking } from '../making.js';
+import { runsRuledCode, needsNoUser, ruledSingletons, whileMaking } from '../making.js';
 import type { Container } from '../types.js';
 import { holderOf, type Resolver } from './inside.js';
 import {
@@ -108,7 +108,7 @@ class Watcher {
     if (frame?.work.kind !== 'making' || !this.#isSecured()) return;
     const nodes = unmadeNodes(tree.root);
     // The frame had to be opened before the plan was known.
-    frame.running = nodes.some(({ binding }) => hasStart(binding));
+    frame.running = nodes.some(({ binding }) => runsRuledCode(binding));
     frame.work.singletons = ruledSingletons(nodes.map(({ binding }) => binding));
     for (const { binding } of nodes) prepare(binding, this.#context);
     for (const node of nodes) {

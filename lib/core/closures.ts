@@ -24,7 +24,8 @@ export function readingClosures<T>(use: (scopesOf: ScopesOf, privateField: Priva
   }
 }
 
-function connect(): Session | undefined {
+/** A session with this process's own inspector, where there is one. */
+export function connect(): Session | undefined {
   try {
     const session = new (process.getBuiltinModule('node:inspector').Session)();
     session.connect();

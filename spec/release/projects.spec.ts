@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { projectPath } from '../support/paths.js';
@@ -155,6 +155,16 @@ describe('the packed product in a project', function () {
 
     it('has one caller, one set of rules and errors that pass instanceof', async () => {
       expect(await runMain()).to.eql({ areTwo: true, ran: ['bob'], denials: [true, true] });
+    });
+
+    it('names the true function in a stack trace of the ES modules, at a line under the name of its source', async () => {
+      const source = `import { createAuthentication } from 'portcullis';
+        try { createAuthentication({}) } catch (error) { console.log(error.stack) }`;
+      const stack = await run(project, node, '--input-type=module', '--eval', source);
+      const [, url, line] = /at new CheckedAuthentication \((.*):(\d+):\d+\)/.exec(stack)!;
+      const above = readFileSync(new URL(url), 'utf8').split('\n').slice(0, Number(line));
+      expect(above.at(-1)).to.contain("throw new TypeError('An authentication needs a name.')");
+      expect(above.findLast((text) => /^\/\/ \S+\.ts$/.test(text))).to.equal('// lib/core/authentication.ts');
     });
 
     it('names the true files and functions in a stack trace of the CommonJS build', async () => {

@@ -15,7 +15,7 @@ const state = shared('running', () => ({
   running: [] as Started[],
   /** The start-ups that are under way, and those that have failed since the last success. */
   shut: new Map<Enforcer, 'starting' | 'failed'>(),
-  /** By the `owner` of a request's or a job's context. */
+  /** By the `owner` of a request's context, which is a runtime, and of a job's, which is the enforcer itself. */
   requests: new WeakMap<object, Enforcer>(),
   jobs: new WeakMap<object, Enforcer>(),
   /** For an object from no container, the security that last checked it. */

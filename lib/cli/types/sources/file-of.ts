@@ -1,16 +1,14 @@
-import { createRequire } from 'node:module';
+import { connect } from '../../../core/closures.js';
 
 const HANDLE = 'portcullis.locating';
 
 /** The file or URL that a function was loaded from. Only V8's inspector knows it; this opens no port. */
 export function fileOf(value: object): string | undefined {
-  if (!process.features.inspector) return undefined;
-  const { Session } = createRequire(import.meta.url)('node:inspector') as typeof import('node:inspector');
-  const session = new Session();
+  const session = connect();
+  if (session === undefined) return undefined;
   const scripts = new Map<string, string>();
   let scriptId = '';
   Reflect.set(globalThis, Symbol.for(HANDLE), value);
-  session.connect();
   try {
     // A session with its own thread answers at once.
     session.on('Debugger.scriptParsed', ({ params }) => scripts.set(params.scriptId, params.url));

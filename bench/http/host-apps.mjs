@@ -3,11 +3,11 @@ import { randomBytes } from 'node:crypto';
 import { text } from 'node:stream/consumers';
 import express from 'express';
 import fastify from 'fastify';
-import { accountAt, mayRead, serviceOf, USERS } from '../site.mjs';
+import { accountAt, mayRead, serviceOf, USERS } from './site.mjs';
 
 const secret = randomBytes(32).toString('hex');
 const postedUser = async (request) => USERS[new URLSearchParams(await text(request)).get('username')];
-const secured = async () => (await import('../portcullis.mjs')).secured({});
+const secured = async () => (await import('./portcullis.mjs')).secured({});
 const readAs = ({ user, url }, response) =>
   mayRead(user) ? response.send(accountAt(url)) : response.status(403).send();
 
@@ -15,7 +15,7 @@ export const expressBare = () => express().get('/accounts/:id', (req, res) => re
 
 export async function expressPortcullis() {
   const { security, beans } = await secured();
-  const { middleware, errorHandler } = (await import('../../../dist/lib/hosts/express/index.js')).expressSecurity(
+  const { middleware, errorHandler } = (await import('../../dist/lib/hosts/express/index.js')).expressSecurity(
     security,
   );
   const read = (req, res) => res.send(beans[serviceOf(req.url)].read());
@@ -24,7 +24,7 @@ export async function expressPortcullis() {
 
 export async function expressPassport() {
   const { default: session } = await import('express-session');
-  const passport = (await import('../peers.mjs')).keepNames((await import('passport')).default);
+  const passport = (await import('./peers.mjs')).keepNames((await import('passport')).default);
   const app = express().use(session({ secret, resave: false, saveUninitialized: false }), passport.session());
   app.get('/accounts/:id', readAs);
   return app.post('/login', async (req, res) => req.login(await postedUser(req), () => res.status(204).end()));
@@ -39,7 +39,7 @@ export const fastifyBare = () => listenerOf(fastify().get('/accounts/:id', ({ ur
 
 export async function fastifyPortcullis() {
   const { security, beans } = await secured();
-  const { fastifySecurity } = await import('../../../dist/lib/hosts/fastify/index.js');
+  const { fastifySecurity } = await import('../../dist/lib/hosts/fastify/index.js');
   const app = fastify().register(fastifySecurity, { security });
   return listenerOf(app.get('/accounts/:id', ({ url }) => beans[serviceOf(url)].read()));
 }
