@@ -3,13 +3,13 @@ import type { Security } from '../../config/security.js';
 import { helpersFor } from '../shared/helpers.js';
 import { hostOf } from '../shared/host.js';
 import { passageOf } from '../shared/passage.js';
+import { type ErrorHandler, guardLaterHandlers, portcullisErrors } from './error-handlers.js';
 import { checkEarlier, checkErrorHandler, warnOfPlace } from './mistakes.js';
 import { currentPassage, ExpressPassage, type Place } from './passage.js';
 import { readMountExactly, servedBy } from './routes.js';
-import { type Application, isAtRoot, type Layer, type Next, OURS, type Request, routerOf } from './types.js';
+import { type Application, isAtRoot, type Layer, type Next, OURS, type Request, routerOf, topOf } from './types.js';
 
 type Middleware = (req: IncomingMessage, res: ServerResponse, next: Next) => void;
-type ErrorHandler = (error: unknown, req: IncomingMessage, res: ServerResponse, next: Next) => void;
 
 interface Survey extends Place {
   /** The application has express-session or cookie-session, and `req.session` is theirs. */
@@ -42,9 +42,9 @@ export function expressHost(security: Security): { middleware: Middleware; error
 
   /** At the first request, when the application is whole. */
   function survey(app: Application): Survey {
-    let top = app;
-    while (top.parent) top = top.parent;
-    if (!host.isInFramework) checkErrorHandler(stackOf(top), top, site, portcullisErrors.name);
+    const top = topOf(app);
+    if (!host.isInFramework) checkErrorHandler(stackOf(top), top, site);
+    guardLaterHandlers(top);
     const found = { app, index: checkPlace(app), hasOwnSessions: hasSessions(stackOf(app)) };
     surveys.set(app, found);
     return found;
@@ -61,13 +61,6 @@ export function expressHost(security: Security): { middleware: Middleware; error
     // express-session stands aside for a request that has a session already.
     if (!place.hasOwnSessions && !('session' in req)) Object.defineProperty(req, 'session', helpers.session);
     new ExpressPassage(host, req, res, next, place).start();
-  }
-
-  // Express knows an error handler by its four parameters.
-  function portcullisErrors(error: unknown, req: IncomingMessage, _res: ServerResponse, next: Next): void {
-    const passage = currentPassage(req);
-    if (passage) passage.fail(error, next);
-    else next(error);
   }
 
   // `app.use` takes a function with `handle` and `set` for an application, and tells it where it was mounted.

@@ -1,8 +1,9 @@
 import { quote } from '../../core/logger.js';
 import { isForEveryone } from '../../web/chain/stack/routers.js';
 import type { Site } from '../../web/request/exchange.js';
+import { isOurErrorHandler } from './error-handlers.js';
 import { ANY_REST } from './paths.js';
-import { innerOf, type MountReader, type Served, servedBy } from './routes.js';
+import { layersIn, type MountReader, type Served, servedBy } from './routes.js';
 import type { Application, Layer } from './types.js';
 
 /** Stands for a mount path that no rule names. */
@@ -38,18 +39,13 @@ export function warnOfPlace(site: Site): void {
   );
 }
 
-/** Without the error handler, Express answers a denial itself, and outside production shows the client its reason. */
-export function checkErrorHandler(layers: readonly Layer[], app: Application, site: Site, name: string): void {
-  const flatten = (stack: readonly Layer[], owner: Application): Layer[] =>
-    stack.flatMap((layer) => {
-      const inner = innerOf(layer, owner);
-      return inner ? flatten(inner.stack, inner.app) : [layer];
-    });
-  const all = flatten(layers, app);
-  if (all.findLastIndex((layer) => layer.name === name) > all.findLastIndex(({ route }) => route !== undefined)) return;
+/** Without our error handler, the application's own get a denial, and may show the client its reason. */
+export function checkErrorHandler(layers: readonly Layer[], app: Application, site: Site): void {
+  const all = layersIn(layers, app);
+  if (all.findLastIndex(isOurErrorHandler) > all.findLastIndex(({ route }) => route !== undefined)) return;
   site.warnOnce(
     'error handler',
-    "The errorHandler of expressSecurity does not follow every route, so a service's denial will not lead to a " +
+    "The errorHandler of expressSecurity does not follow every route, so a service's denial may not lead to a " +
       'login or a 403. Add app.use(errorHandler) after the routes, and before your own error handlers.',
   );
 }

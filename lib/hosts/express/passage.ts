@@ -3,7 +3,7 @@ import { sameInEveryCopy } from '../../core/copies.js';
 import { contextStorage, type SecurityContext } from '../../core/context.js';
 import { judgedRoute, warnOfRewrite } from '../../web/chain/stack/rewrites.js';
 import type { Exchange } from '../../web/request/exchange.js';
-import type { Body } from '../shared/answer.js';
+import { type Body, sendStatus } from '../shared/answer.js';
 import type { Host } from '../shared/host.js';
 import type { Client } from '../shared/client.js';
 import { Passage, passageOf } from '../shared/passage.js';
@@ -57,7 +57,7 @@ export class ExpressPassage extends Passage {
 
   override start(): void {
     const { ctx } = this;
-    if (!PLAIN_MOUNT.test(this.#mount)) return this.refuse(400);
+    if (!PLAIN_MOUNT.test(this.#mount)) return sendStatus(ctx.res, 400);
     ctx.originalUrl = ctx.request.originalUrl = this.#req.originalUrl;
     if (this.#mount !== '') ctx.mountPath = this.#mount;
     this.#req.url = this.#whole;

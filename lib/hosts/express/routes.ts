@@ -32,6 +32,14 @@ export function servedBy(layers: readonly Layer[], app: Application, readMount: 
   });
 }
 
+/** Some layers of `app` in the order in which they run, with those of its routers and mounted applications. */
+export function layersIn(layers: readonly Layer[], app: Application): Layer[] {
+  return layers.flatMap((layer) => {
+    const inner = innerOf(layer, app);
+    return inner ? layersIn(inner.stack, inner.app) : [layer];
+  });
+}
+
 /** Exact, for the audit. It slows every regular expression of the process down, so a server never does it by itself. */
 export const readMountExactly: MountReader = ({ matchers = [] }) =>
   matchers.flatMap((match) => {
@@ -76,7 +84,7 @@ function routesOf({ path, methods, stack }: NonNullable<Layer['route']>, app: Ap
 }
 
 /** The router or application behind a layer. */
-export function innerOf(layer: Layer, app: Application): { stack: readonly Layer[]; app: Application } | undefined {
+function innerOf(layer: Layer, app: Application): { stack: readonly Layer[]; app: Application } | undefined {
   const { handle } = layer;
   if (OURS in layer || OURS in handle) return undefined;
   if (Array.isArray(handle.stack)) return { stack: handle.stack, app };

@@ -40,6 +40,7 @@ export interface Application {
   readonly lazyrouter?: unknown;
   get(setting: 'trust proxy fn'): (address: string | undefined, hop: number) => boolean;
   path(): string;
+  use(handler: unknown): unknown;
 }
 
 export interface Request extends IncomingMessage {
@@ -54,6 +55,11 @@ export interface Request extends IncomingMessage {
 
 export function routerOf(app: Application): Router | undefined {
   return app.lazyrouter ? app._router : app.router;
+}
+
+/** The application that the others are mounted in. */
+export function topOf(app: Application): Application {
+  return app.parent ? topOf(app.parent) : app;
 }
 
 export function isAtRoot(layer: Layer): boolean {

@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify';
 import type { Security } from '../../config/security.js';
 import type { Principal } from '../../core/authentication.js';
@@ -5,7 +6,8 @@ import type { Site } from '../../web/request/exchange.js';
 import type { RequestSecurity, SessionData } from '../../web/request/request-security.js';
 import { helpersFor } from '../shared/helpers.js';
 import { hostOf } from '../shared/host.js';
-import { passageOf } from '../shared/passage.js';
+import { failIn, passageOf } from '../shared/passage.js';
+import { errorHandlerGuard } from './error-handlers.js';
 import { FastifyPassage } from './passage.js';
 import { routesOf } from './routes.js';
 
@@ -23,8 +25,11 @@ async function portcullis(app: FastifyInstance, { security }: FastifySecurityOpt
   host.listRoutes(() => routesOf(app));
   if (!app.hasRequestDecorator('security'))
     app.decorateRequest<unknown, string>('security', { getter: helpers.security.get });
+  const guardErrorHandlers = errorHandlerGuard(() => warnOfHiddenHandlers(host.site));
 
   app.addHook('onRequest', (request, reply, done) => {
+    // An earlier `onError` hook that fails keeps ours from running.
+    guardErrorHandlers(request);
     const earlier = passageOf(request.raw);
     if (earlier && earlier instanceof FastifyPassage) earlier.reply = reply;
     // Not decorators: Fastify would refuse those of @fastify/session, @fastify/passport and @fastify/jwt after ours.
@@ -34,11 +39,18 @@ async function portcullis(app: FastifyInstance, { security }: FastifySecurityOpt
     else new FastifyPassage(host, reply, done).start();
   });
 
-  app.addHook('onError', (request, _reply, error, done) => {
-    const passage = passageOf(request.raw);
-    if (passage) passage.fail(error, () => done());
-    else done();
+  app.addHook('onError', (request, reply, error, done) => {
+    guardErrorHandlers(request);
+    failIn(passageOf(request.raw), reply.raw as ServerResponse, error, () => done());
   });
+}
+
+function warnOfHiddenHandlers(site: Site): void {
+  site.warnOnce(
+    'error handlers',
+    "This Fastify's error handlers are out of sight, so a denial that is thrown inside one reaches the client with " +
+      'its reason. Catch AccessDeniedError there.',
+  );
 }
 
 /** On the root instance the hooks hold for every route, also for those that were added before them. */

@@ -2,12 +2,10 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type Koa from 'koa';
 import type { Context } from 'koa';
 import { contextStorage } from '../../core/context.js';
-import { refusalIn } from '../../web/refusal/translation.js';
+import { refusalIn, translate } from '../../web/refusal/translation.js';
 import { type Exchange, findExchange, type Site } from '../../web/request/exchange.js';
-import { dropBodyHeaders } from '../../web/request/response/headers.js';
 import { type Party, ResponseOwner } from '../../web/request/response/owner.js';
-import { answer } from '../../web/request/status.js';
-import { type Body, bodyOf } from './answer.js';
+import { type Body, bodyOf, refuseIfRefusal, sendStatus } from './answer.js';
 import { keepCaller } from './caller.js';
 import type { Client } from './client.js';
 import { isPlainTarget } from './target.js';
@@ -28,6 +26,12 @@ type Carrier = { [PASSAGE]?: Passage };
 /** The newest passage of a request, by its Koa context or by Node's own request. */
 export function passageOf(carrier: Context | IncomingMessage): Passage | undefined {
   return (carrier as Carrier)[PASSAGE];
+}
+
+/** Gives an error to the request's chain. One that arose before the chain was reached has no passage. */
+export function failIn(passage: Passage | undefined, res: ServerResponse, error: unknown, passOn: PassOn): void {
+  if (passage) passage.fail(error, passOn);
+  else if (!refuseIfRefusal(res, error)) passOn(error);
 }
 
 /**
@@ -51,6 +55,8 @@ export abstract class Passage implements Party {
   /** The context's body before the application's turn. */
   #body: unknown = undefined;
   #hasEntered = false;
+  /** The chain has given the framework an answer of its own. */
+  #hasAnswered = false;
 
   constructor(host: { site: Site; koa: Koa }, req: IncomingMessage, res: ServerResponse, passOn: PassOn) {
     this.site = host.site;
@@ -81,7 +87,7 @@ export abstract class Passage implements Party {
 
   start(): void {
     const { ctx, site } = this;
-    if (!isPlainTarget(ctx)) return this.refuse(400);
+    if (!isPlainTarget(ctx)) return sendStatus(ctx.res, 400);
     // As in Koa, for a filter that neither answers nor passes the request on.
     ctx.res.statusCode = 404;
     const running = site.middleware(ctx, () => this.handOver()) as Promise<unknown>;
@@ -124,20 +130,32 @@ export abstract class Passage implements Party {
 
   /** Gives the chain an error of the application's. `passOn` gets it back unless the chain answers it. */
   fail(error: unknown, passOn: PassOn): void {
-    const { ctx } = this;
     const waiting = this.#take();
-    if (waiting === undefined) {
-      // The chain has returned. The framework would show the client a refusal's message, which explains the rule.
-      const refusal = refusalIn(error);
-      if (refusal === undefined || ctx.res.headersSent) passOn(error);
-      else this.refuse(refusal.status);
-      return;
-    }
+    if (waiting === undefined) return this.#failLate(error, passOn);
+    this.#takeTurn(passOn);
+    waiting.reject(error);
+  }
+
+  /** The chain has returned, so this comes from the application's error handling, or from a hook on our answer. */
+  #failLate(error: unknown, passOn: PassOn): void {
+    const { exchange } = this;
+    const { res } = this.ctx;
+    if (refusalIn(error) === undefined || res.headersSent) return passOn(error);
+    // What has refused one answer of the chain's would refuse the next.
+    if (this.#hasAnswered || exchange === undefined) return void refuseIfRefusal(res, error);
+    this.#takeTurn(passOn);
+    this.#returned = contextStorage.run(exchange.context, translate, exchange, error).then(
+      () => this.#conclude(),
+      (thrown: unknown) => this.#concludeWith(thrown),
+    );
+  }
+
+  #takeTurn(passOn: PassOn): void {
+    const { res } = this.ctx;
     this.#passOn = passOn;
     this.#turn = 'chain';
-    this.#status = ctx.res.statusCode;
-    if (!ctx.res.headersSent) ctx.res.statusCode = 404;
-    waiting.reject(error);
+    this.#status = res.statusCode;
+    if (!res.headersSent) res.statusCode = 404;
   }
 
   /** Gives the turn back to the chain, as the application has no answer. */
@@ -146,16 +164,9 @@ export abstract class Passage implements Party {
     this.#take()?.resolve();
   }
 
-  /** Answers with a bare status, past the framework and its hooks. */
-  refuse(status: number): void {
-    const { ctx } = this;
-    dropBodyHeaders(ctx.res);
-    answer(ctx, status);
-    ctx.res.end(ctx.body);
-  }
-
   /** Sends what stands in the context. */
   async answer(): Promise<void> {
+    this.#hasAnswered = true;
     const body = await bodyOf(this.ctx);
     await contextStorage.run(this.exchange?.context, () => this.send(body));
   }
@@ -206,6 +217,7 @@ export abstract class Passage implements Party {
     this.#waiting = undefined;
     // The response's owner withdraws what it holds.
     if (this.#turn === 'held') throw thrown;
+    if (refuseIfRefusal(res, thrown)) return;
     // To a framework, `undefined` and 'route' are no errors: they would let the request go on.
     const isObject = typeof thrown === 'object' && thrown !== null;
     const error = isObject ? thrown : new Error('What was thrown is not an error.', { cause: thrown });
