@@ -15,21 +15,18 @@ export class Authenticator {
   format = 'none';
   origin = ORIGIN;
   rpId = 'bank.test';
+  /** Further entries of the public key. */
+  keyFields: [number, Uint8Array][] = [];
 
   create({ challenge, user }: any) {
     this.userHandle = user.id;
     const { x, y } = this.keys.publicKey.export({ format: 'jwk' });
     const [id, ...point] = [this.id, x!, y!].map((part) => new Uint8Array(Buffer.from(part, 'base64url')));
     const key = isoCBOR.encode(
-      new Map<number, any>([
-        [1, 2],
-        [3, -7],
-        [-1, 1],
-        [-2, point[0]],
-        [-3, point[1]],
-      ]),
+      new Map<number, any>([[1, 2], [3, -7], [-1, 1], [-2, point[0]], [-3, point[1]], ...this.keyFields]),
     );
-    const authData = new Uint8Array(Buffer.concat([this.#data(0x40), Buffer.alloc(16), Buffer.of(0, 16), id!, key]));
+    const idLength = Buffer.of(id!.length >> 8, id!.length);
+    const authData = new Uint8Array(Buffer.concat([this.#data(0x40), Buffer.alloc(16), idLength, id!, key]));
     const attestation = isoCBOR.encode(
       new Map<string, any>([
         ['fmt', this.format],

@@ -3,7 +3,7 @@ import { MemoryFactorStore } from 'portcullis';
 import { passkeyLogin } from 'portcullis/passkeys';
 import { on, problemsOf } from '../web/site.js';
 import { Authenticator } from './authenticator.js';
-import { bank, factorsOf, later, nameOf, rules } from './support.js';
+import { asJson, bank, factorsOf, later, nameOf, rules } from './support.js';
 
 const LOGIN = '/login/passkey/passwordless';
 
@@ -42,6 +42,45 @@ describe('a passkey', () => {
     expect([await factorsOf(bob), [...bob.cookies.keys()]]).to.eql([['passkey'], ['portcullis.session']]);
   });
 
+  it('with a touch alone is not remembered, even where it is enough to log in', async () => {
+    const { key, client } = await enrolled({ secondFactor: false, rememberMe: { always: true } });
+    const [verified, touched] = [client(), client()];
+    await key.logIn(verified);
+    key.verifies = false;
+    await key.logIn(touched);
+    const isRemembered = [verified, touched].map(({ cookies }) => cookies.has('portcullis.remember-me'));
+    expect([await nameOf(touched), isRemembered]).to.eql(['bob', [true, false]]);
+  });
+
+  it('with a touch alone does not complete the login that it began', async () => {
+    const { key, visitor, events } = await enrolled();
+    key.verifies = false;
+    await key.logIn(visitor);
+    events.length = 0;
+    const { status } = await key.use(visitor);
+    expect([status, events.filter(({ type }) => type === 'login')]).to.eql([401, []]);
+  });
+
+  it('with a touch alone does not make its earlier two factors recent', async () => {
+    const { key, visitor, reached } = await enrolled();
+    await key.logIn(visitor);
+    later(301);
+    key.verifies = false;
+    expect((await key.use(visitor)).status).to.equal(200);
+    expect([(await visitor.get('/recent', asJson)).status, reached]).to.eql([401, []]);
+  });
+
+  it('with a touch alone is not made two factors by a remembered login that names one', async () => {
+    const remember = on('/open/remember', async (ctx) => {
+      ctx.body = await ctx.security.login({ name: 'bob', level: 'remembered', factors: { device: Date.now() } });
+    });
+    const { key, visitor } = await enrolled({ secondFactor: false }, remember);
+    key.verifies = false;
+    await key.logIn(visitor);
+    await visitor.post('/open/remember');
+    expect(await factorsOf(visitor)).to.eql(['device', 'passkey']);
+  });
+
   it('has challenges that work once, expire, belong to one session, and may be pending in several tabs', async () => {
     const { key, client } = await enrolled();
     const bob = client();
@@ -58,6 +97,42 @@ describe('a passkey', () => {
     ]).to.eql([401, 200, 200, 401]);
     later(301);
     expect(await send(answers[3]!)).to.equal(401);
+  });
+
+  it('has challenges that stay used for as long as they last, and cannot be altered', async () => {
+    const { key, client, events } = await enrolled();
+    const bob = client();
+    const options = (await bob.post(`${LOGIN}/options`)).json;
+    const send = async (asked: object) => (await bob.post(LOGIN, { json: { credential: key.get(asked) } })).status;
+    expect(await send(options)).to.equal(200);
+    events.length = 0;
+    later(200);
+    const redated = Buffer.from(options.challenge, 'base64url')
+      .toString()
+      .replace(/\.\d{13}\./, `.${Date.now()}.`);
+    const altered = { challenge: Buffer.from(redated).toString('base64url') };
+    expect([await send(options), await send(altered)]).to.eql([401, 401]);
+    expect(events.map(({ type }) => type)).to.eql(['failure', 'failure']);
+  });
+
+  it('has challenges that serve only the step that they were made for', async () => {
+    const { key, loggedIn } = await enrolled();
+    const bob = await loggedIn();
+    for (const [from, to] of [
+      [LOGIN, '/login/passkey'],
+      ['/login/passkey', LOGIN],
+    ]) {
+      const credential = key.get((await bob.post(`${from}/options`)).json);
+      expect([(await bob.post(to!, { json: { credential } })).status, await nameOf(bob)], to).to.eql([
+        401,
+        'anonymousUser',
+      ]);
+    }
+  });
+
+  it('needs no user handle as a second factor', async () => {
+    const { key, loggedIn } = await enrolled();
+    expect((await Object.assign(key, { userHandle: undefined }).use(await loggedIn())).json.name).to.equal('bob');
   });
 
   it('is refused from another origin or relying party, whatever the headers say, and with a wrong user handle or key', async () => {
@@ -121,6 +196,33 @@ describe('a passkey', () => {
     ]);
     expect((await client().get('/login')).text).to.include('autocomplete="username webauthn"');
     expect((await off.visitor.get('/login')).text).not.to.match(/webauthn|<script/);
+  });
+
+  it('logs in no other account that a store offers for its name', async () => {
+    const { key, store } = await enrolled();
+    const userDetailsService = { loadUserByUsername: () => ({ username: 'Bob', authorities: ['ROLE_ADMIN'] }) };
+    const { visitor } = await bank({ totp: { store }, passkeys: { userDetailsService } });
+    expect([(await key.logIn(visitor)).status, await nameOf(visitor)]).to.eql([401, 'anonymousUser']);
+  });
+
+  it('is refused as the twenty-first, even with options from before the twentieth', async () => {
+    const { loggedIn, store } = await bank();
+    const bob = await loggedIn();
+    const offer = () => bob.post('/account/passkeys/add/options', { json: {} });
+    const credential = new Authenticator().create((await offer()).json);
+    for (let count = 0; count < 20; count++) await new Authenticator().enrol(bob);
+    const replies = [await offer(), await bob.post('/account/passkeys/add', { json: { credential } })];
+    expect([replies.map(({ json }) => json.error), store.list('bob').length]).to.eql([['too-many', 'too-many'], 20]);
+  });
+
+  it('is refused with an id of over 1023 bytes, or a key that is too large', async () => {
+    const { loggedIn, store } = await bank();
+    const bob = await loggedIn();
+    const statusWith = async (fields: object) => (await Object.assign(new Authenticator(), fields).enrol(bob)).status;
+    const idOf = (bytes: number) => ({ id: Buffer.alloc(bytes).toString('base64url') });
+    const keyOf = (bytes: number) => ({ keyFields: [[-4, new Uint8Array(bytes)]] });
+    expect([await statusWith(idOf(1024)), await statusWith(keyOf(2100)), store.list('bob')]).to.eql([401, 401, []]);
+    expect([await statusWith(idOf(1023)), await statusWith(keyOf(2000))]).to.eql([200, 200]);
   });
 
   it('refuses malformed answers, keeps its label text, and gives 503 while the store is down', async () => {

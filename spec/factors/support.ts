@@ -2,7 +2,7 @@ import { Secret, TOTP } from 'otpauth';
 import { MemoryFactorStore } from 'portcullis';
 import { passkeyLogin } from 'portcullis/passkeys';
 import { totpLogin } from 'portcullis/totp';
-import type { Client } from '../support/http.js';
+import type { Client, Reply } from '../support/http.js';
 import { on, siteOf } from '../web/site.js';
 
 export const KEY = 'a key of thirty-two characters or more';
@@ -60,3 +60,19 @@ export async function bank({ logins = [], totp = {}, passkeys = {}, top = {}, ..
 
 export const factorsOf = async (client: Client) => (await client.get('/open/factors')).json;
 export const nameOf = async (client: Client) => (await client.get('/open')).json.user;
+
+/** Sends a request, and holds it at its first call of `method` until `resume`. Other calls go through. */
+export async function pauseAt(target: any, method: string, send: () => Promise<Reply>) {
+  const original = target[method];
+  let reply!: Promise<Reply>;
+  const resume = await new Promise<() => void>((paused, failed) => {
+    target[method] = async (...args: unknown[]) => {
+      target[method] = original;
+      await new Promise<void>(paused);
+      return target[method](...args);
+    };
+    reply = send();
+    reply.then(() => failed(new Error(`The request did not call ${method}.`)), failed);
+  });
+  return { reply, resume };
+}

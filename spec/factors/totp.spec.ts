@@ -10,7 +10,6 @@ import { Codes } from '../../lib/integrations/totp/codes.js';
 import { projectPath } from '../support/paths.js';
 import { describeWith, findProgram } from '../support/programs.js';
 import { problemsOf } from '../web/site.js';
-import { Authenticator } from './authenticator.js';
 import { asJson, bank, codeOf, enrol, factorsOf, giveCode, KEY, later, nameOf, rules } from './support.js';
 
 async function enrolled(options = {}) {
@@ -150,6 +149,13 @@ describe('a code from an authenticator app', () => {
     expect((await (await loggedIn()).post('/login/passkey/options')).json.allowCredentials).to.have.length(1);
   });
 
+  it('gives 503 where it is stored in a later format, and lets nobody in', async () => {
+    const { store, loggedIn, secret } = await enrolled();
+    const [bob, [app]] = [await loggedIn(), store.list('bob')];
+    store.replace({ ...app, data: JSON.stringify({ ...JSON.parse(app.data), format: 2 }) }, app.revision);
+    expect([(await giveCode(bob, codeOf(secret))).status, await nameOf(bob)]).to.eql([503, 'anonymousUser']);
+  });
+
   it('gives 503 while the store is down, lets nobody in, and still logs out', async () => {
     const { store, loggedIn, client, secret, reached } = await enrolled();
     const [waiting, ann] = [await loggedIn(), await loggedIn('ann')];
@@ -183,6 +189,11 @@ describe('a code from an authenticator app', () => {
     expect(await messageFor({ keys: [] })).to.include('one key or more');
     expect(await messageFor({ store: undefined })).to.include('missing');
   });
+
+  it('is no way to log in by itself', async () => {
+    const logins = [totpLogin({ issuer: 'Bank', keys: [KEY], store: new MemoryFactorStore() })];
+    expect((await problemsOf({ http: { rules, logins } })).map(({ code }) => code)).to.eql(['no-login-method']);
+  });
 });
 
 describeWith(findProgram('oathtool'), 'apt-get install oathtool', 'oathtool', () => {
@@ -197,70 +208,5 @@ describeWith(findProgram('oathtool'), 'apt-get install oathtool', 'oathtool', ()
       }),
     );
     expect(await nameOf(bob)).to.equal('bob');
-  });
-});
-
-describe('managing factors', () => {
-  const start = (client: any) => client.post('/account/totp/new', { json: {} });
-
-  it('needs a recent login with the strongest factor that the user has', async () => {
-    const { loggedIn, store } = await bank();
-    const bob = await loggedIn();
-    later(301);
-    expect((await start(bob)).json).to.deep.include({ factors: ['password'], redirect: '/login' });
-    await bob.login('bob', 'bob-pw');
-    const { secret } = await enrol(bob);
-    const [byPassword, key] = [await loggedIn(), new Authenticator()];
-    for (const path of [
-      'totp/new',
-      'totp/confirm',
-      'totp/remove',
-      'totp/recovery-codes',
-      'passkeys/add/options',
-      'passkeys/add',
-    ]) {
-      expect((await byPassword.post(`/account/${path}`, { json: {} })).json.factors, path).to.eql(['totp']);
-    }
-    await key.enrol(bob);
-    await giveCode(byPassword, codeOf(secret));
-    expect((await byPassword.post('/account/totp/remove', { json: {} })).json.factors).to.eql(['passkey']);
-    expect(store.list('bob')).to.have.length(2);
-    await key.use(byPassword);
-    expect((await byPassword.post('/account/totp/remove', { json: {} })).json.enrolled).to.equal(false);
-  });
-
-  it('is refused to a visitor, to Basic, to a remembered user and to another site', async () => {
-    const { loggedIn, visitor } = await bank({ rememberMe: true });
-    const [bob, remembered] = [await loggedIn(), await loggedIn('bob', { 'remember-me': 'on' })];
-    remembered.cookies.delete('portcullis.session');
-    const replies = [
-      await visitor.post('/account/totp/new'),
-      await visitor.post('/account/totp/new', { basic: 'bob:bob-pw' }),
-      await remembered.post('/account/totp/new'),
-      await bob.post('/account/totp/new', { headers: { 'sec-fetch-site': 'cross-site' } }),
-    ];
-    expect(replies.map(({ status }) => status)).to.eql([302, 403, 302, 403]);
-  });
-
-  it("refuses to remove another person's, or the last one that a chain requires", async () => {
-    const { loggedIn, store, changes } = await bank({ secondFactor: 'required' });
-    const [bob, ann] = [await loggedIn(), await loggedIn('ann')];
-    for (const client of [bob, bob, ann]) await new Authenticator().enrol(client);
-    const remove = async (client: any, { id }: any) =>
-      (await client.post('/account/passkeys/remove', { json: { id } })).status;
-    expect([await remove(ann, store.list('bob')[0]), await remove(ann, store.list('ann')[0])]).to.eql([404, 409]);
-    await Promise.all(store.list('bob').map((factor: any) => remove(bob, factor)));
-    expect([store.list('bob').length, store.list('ann').length, changes.at(-1)]).to.eql([1, 1, 'bob passkey removed']);
-  });
-
-  it('does not let an enrolment that a password began replace a factor that was added since', async () => {
-    const { loggedIn } = await bank({ secondFactor: 'required' });
-    const other = await loggedIn();
-    const { secret } = (await start(other)).json;
-    await enrol(await loggedIn());
-    expect((await other.post('/account/totp/confirm', { json: { code: codeOf(secret) } })).json.factors).to.eql([
-      'totp',
-    ]);
-    expect(await nameOf(other)).to.equal('anonymousUser');
   });
 });
