@@ -2,7 +2,7 @@ import { shared } from '../core/copies.js';
 import type { Authentication } from '../core/authentication.js';
 import { abandon, isThenable } from '../core/awaitable.js';
 import type { CastVote, Denial, RuleDescription } from '../core/denial.js';
-import { AccessDeniedError, ConfigurationError, ServiceUnavailableError } from '../core/errors.js';
+import { AccessDeniedError, ConfigurationError, reachingCaller, ServiceUnavailableError } from '../core/errors.js';
 import { decisionsAreTimed } from '../core/events.js';
 import { describeError, oneLine } from '../core/logger.js';
 import { keepForInquiry } from '../core/missing-factors.js';
@@ -135,7 +135,7 @@ export class Guard {
       votes: this.votes(scope, false),
       ...(clause !== undefined && { clause }),
     });
-    const error = new AccessDeniedError(denial, options);
+    const error = reachingCaller(() => new AccessDeniedError(denial, options));
     keepForInquiry(error, scope, (trial) => this.test(trial, target));
     this.#runtime.logger.debug(error.message);
     this.#runtime.events.denied?.({ authentication, denial }, durationOf(scope));

@@ -96,3 +96,18 @@ export type LoginFailure = AuthenticationError | ServiceUnavailableError;
 export function isLoginFailure(error: unknown): error is LoginFailure {
   return error instanceof AuthenticationError || error instanceof ServiceUnavailableError;
 }
+
+/** About as many frames as lie between a guarded call and its refusal. */
+const OWN_FRAMES = 16;
+
+/** Makes an error whose stack goes on past our own frames, which alone would fill the usual ten. */
+export function reachingCaller<T extends Error>(create: () => T): T {
+  const limit = Error.stackTraceLimit;
+  // `Reflect.set` does not throw where the built-ins are frozen.
+  if (limit > 0) Reflect.set(Error, 'stackTraceLimit', limit + OWN_FRAMES);
+  try {
+    return create();
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', limit);
+  }
+}

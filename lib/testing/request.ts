@@ -61,14 +61,17 @@ export async function requestAs(app: TestedApplication, ...rest: unknown[]): Pro
 async function send(listener: RequestListener, path: string, init: RequestInit = {}): Promise<Response> {
   // Other programs on this host can reach the port while it is open.
   const pass = randomUUID();
+  const headers = new Headers(init.headers);
+  headers.set(PASS, pass);
+  const mode = headers.get('sec-fetch-mode');
   const server = createServer((request, response) => {
+    // `fetch` always sends `cors`, which makes the request a script's.
+    if (mode !== null) request.headers['sec-fetch-mode'] = mode;
     if (request.headers[PASS] === pass) listener(request, response);
     else response.writeHead(403).end();
   });
   try {
     await once(server.listen(0, '127.0.0.1'), 'listening');
-    const headers = new Headers(init.headers);
-    headers.set(PASS, pass);
     const { port } = server.address() as AddressInfo;
     const response = await fetch(`http://127.0.0.1:${port}${path}`, { ...init, headers, redirect: 'manual' });
     return new Response(response.body && (await response.arrayBuffer()), response);

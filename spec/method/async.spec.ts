@@ -19,6 +19,31 @@ describe('synchronous and asynchronous methods', () => {
     },
   };
 
+  it("have their caller in a refusal's stack", async () => {
+    class Bank {
+      @PreAuthorize('#owner == authentication.name') now(owner) {
+        return ran(owner);
+      }
+      @PreAuthorize('#owner == authentication.name') async later(owner) {
+        return ran(owner);
+      }
+    }
+    const bank = await bean(Bank);
+    const limit = Error.stackTraceLimit;
+    // Mocha lifts the limit.
+    Error.stackTraceLimit = 10;
+    try {
+      for (const method of ['now', 'later']) {
+        const payRent = () => bank[method]('ada');
+        expect((await failsUnrun(() => withUser(bob, payRent))).stack).to.contain('payRent');
+        expect((await failsUnrun(payRent)).stack).to.contain('payRent');
+      }
+      expect(Error.stackTraceLimit).to.equal(10);
+    } finally {
+      Error.stackTraceLimit = limit;
+    }
+  });
+
   it('throws from a synchronous method, and rejects from an async one', async () => {
     class Bank {
       @Secured('ROLE_TELLER') now() {

@@ -191,6 +191,12 @@ describe('a request as a test user', () => {
     expect([...new Set(reached)]).to.eql(['POST /open/a']);
   });
 
+  it("is a browser's when it says so", async () => {
+    const { app, reached } = await site({ formLogin: true });
+    const response = await requestAs(app, '/a', { headers: { 'sec-fetch-mode': 'navigate' } });
+    expect([response.status, response.headers.get('location'), reached]).to.eql([302, '/login', []]);
+  });
+
   it('comes from any client of listenerAs, and of no other listener', async () => {
     const { app, visitor } = await site({ formLogin: true });
     const server = await serve(listenerAs(app, tina));

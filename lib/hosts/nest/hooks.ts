@@ -12,6 +12,9 @@ import { failResolver } from './refusals.js';
 /** The token of the options, by which a module is known to be ours. */
 export const OPTIONS = Symbol.for('portcullis.options');
 
+/** Carries Nest's container out of a preview that a command has cut short. */
+const READ = Symbol.for('portcullis.read');
+
 const { applications, inspected } = shared('nest', () => ({
   applications: new WeakMap<Modules, Application>(),
   /** The root modules that a command is reading. */
@@ -64,7 +67,8 @@ async function makeAll(loader: Loader, modules: Modules, proceed: () => Promise<
     for (const module of modules.values()) {
       if (module.metatype === RouterModule) await injector.loadProvider(module.providers.get(RouterModule)!, module);
     }
-    return;
+    // Even a preview would go on to start some modules, such as GraphQL's, which writes its schema to a file.
+    throw Object.assign(new Error('The application has been read.'), { [READ]: loader.container });
   }
   const application = new Application(loader, source);
   applications.set(all, application);
@@ -73,17 +77,28 @@ async function makeAll(loader: Loader, modules: Modules, proceed: () => Promise<
 
 /** For the commands: the options of an application, or of a root module, which is not started. */
 async function optionsOf(given: unknown): Promise<SecurityOptions | undefined> {
-  let context = given;
-  if (typeof given === 'function' && isClass(given) && Reflect.hasMetadata('imports', given)) {
-    inspected.add(given);
-    const preview = { preview: true, logger: false, abortOnError: false } as const;
-    context = await NestFactory.createApplicationContext(given as new () => object, preview).finally(() =>
-      inspected.delete(given),
-    );
-  }
-  if (!(context instanceof NestApplicationContext)) return undefined;
-  const { container } = context as unknown as { readonly container: Container };
+  const isRoot = typeof given === 'function' && isClass(given) && Reflect.hasMetadata('imports', given);
+  if (!isRoot && !(given instanceof NestApplicationContext)) return undefined;
+  const container = isRoot ? await preview(given as new () => object) : containerOf(given);
   const options = applications.get(container.getModules())?.options;
   if (!options) throw invalid('this application does not import PortcullisModule.forRoot or forRootAsync.');
   return options;
+}
+
+async function preview(root: new () => object): Promise<Container> {
+  inspected.add(root);
+  try {
+    const options = { preview: true, logger: false, abortOnError: false } as const;
+    return containerOf(await NestFactory.createApplicationContext(root, options));
+  } catch (error) {
+    const container = (error as { [READ]?: Container } | undefined)?.[READ];
+    if (container === undefined) throw error;
+    return container;
+  } finally {
+    inspected.delete(root);
+  }
+}
+
+function containerOf(context: object): Container {
+  return (context as { readonly container: Container }).container;
 }

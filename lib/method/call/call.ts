@@ -3,7 +3,7 @@ import { callPlainly, type Invoker } from '../../../decorators/slot.js';
 import type { Authentication } from '../../core/authentication.js';
 import { andThen, type Awaitable, isThenable } from '../../core/awaitable.js';
 import { contextStorage, currentAuthentication, runAs } from '../../core/context.js';
-import { AuthenticationError, ConfigurationError } from '../../core/errors.js';
+import { AuthenticationError, ConfigurationError, reachingCaller } from '../../core/errors.js';
 import type { Runtime } from '../../core/runtime.js';
 import { Scope } from '../../core/scope.js';
 import { SETS_BODY } from '../plan/checks.js';
@@ -117,5 +117,5 @@ function nobody(plan: MethodPlan, { events, logger }: Runtime): never {
     'a callback needs SecurityContextHolder.bind().';
   logger.debug(message);
   events.denied?.({ authentication: undefined, denial: { target: plan.name, user: undefined, rule, votes: [] } });
-  throw new AuthenticationError('not-authenticated', message);
+  throw reachingCaller(() => new AuthenticationError('not-authenticated', message));
 }

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { pathToFileURL } from 'node:url';
@@ -40,6 +40,17 @@ export function suite(folder: string) {
         .and.include('Vault.open');
       expect(await command('explain', 'inspected.AppModule', 'Vault.open', '--as', 'ROLE_USER')).to.match(/denied/i);
       expect(ran).to.eql([]);
+    });
+
+    it('read a root module that imports GraphQL, and leave its schema unwritten', async () => {
+      const schema = join(folder, 'unwritten.gql');
+      const source = `async () => {
+        const [{ GraphQLModule }, { ApolloDriver }] = [await import('@nestjs/graphql'), await import('@nestjs/apollo')];
+        const graphql = GraphQLModule.forRoot({ driver: ApolloDriver, autoSchemaFile: ${JSON.stringify(schema)} });
+        return support.moduleOf({ imports: [inspected.AppModule, graphql] });
+      }`;
+      expect(await command('audit', source)).to.include('Vault.open');
+      expect(existsSync(schema)).to.equal(false);
     });
 
     it("see an application's global prefix and versions", async () => {
