@@ -1,3 +1,5 @@
+import { Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { expect } from 'chai';
 import { on, site } from './site.js';
 
@@ -9,6 +11,15 @@ const defaults = {
 };
 
 describe('security headers', () => {
+  it('are on the answer to an upload whose pipeline has failed, which leaves the request without a socket', async () => {
+    const full = new Writable({ write: (_chunk, _encoding, done) => done(new Error('The disk is full.')) });
+    const upload = on('/open/upload', (ctx) => pipeline(ctx.req, full));
+    const { visitor } = await site({ formLogin: true }, upload);
+    const { status, headers } = await visitor.post('/open/upload', { body: Buffer.alloc(200_000) });
+    expect(status).to.equal(500);
+    expect(headers).to.include(defaults);
+  });
+
   it('are on pages, redirects, firewall refusals and failures after the middleware has returned', async () => {
     const { visitor } = await site(
       { formLogin: true },

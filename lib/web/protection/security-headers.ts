@@ -59,7 +59,16 @@ export function securityHeaders(options: HeadersOptions, logger: Logger): Securi
   const always = Object.fromEntries(headers.map(({ name, value }) => [name, value]));
   const onHttp = FixedHeaders.of(always);
   const onHttps = transport ? FixedHeaders.of({ [HSTS]: hstsValue(transport), ...always }) : onHttp;
-  return { add, fixed: (ctx) => (ctx.request.secure ? onHttps : onHttp) };
+
+  function fixed(ctx: Context): FixedHeaders | undefined {
+    try {
+      return ctx.request.secure ? onHttps : onHttp;
+    } catch {
+      // Node takes the socket from a request whose pipeline has failed. `add` reports that, and throws nothing.
+      return undefined;
+    }
+  }
+  return { add, fixed };
 }
 
 /** `no-store` on a 304 would evict the copy that it confirms. */

@@ -50,8 +50,8 @@ export class CookieSlots {
     const { req } = ctx;
     const header = req.headers.cookie;
     if (header === undefined) return [];
-    // Under HTTP/2 the socket is a stand-in for each stream.
-    if (req.httpVersionMajor !== 1) return this.#read(ctx);
+    // Under HTTP/2 the socket is a stand-in for each stream. A request whose pipeline has failed has none.
+    if (req.httpVersionMajor !== 1 || !req.socket) return this.#read(ctx);
     const socket = req.socket as { [LAST_READ]?: LastRead };
     const last = socket[LAST_READ];
     const isSecure = ctx.request.secure;
