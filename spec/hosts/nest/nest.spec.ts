@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { nestProject } from './project.js';
 
-const SUITES = ['providers', 'start-up', 'web', 'graphql', 'gateways', 'commands'];
+const SUITES = ['providers', 'start-up', 'web', 'graphql', 'gateways', 'commands', 'fail-closed'];
 
 for (const version of [11, 12]) {
   const folder = nestProject(version);
