@@ -56,7 +56,7 @@ const USES = {
   })`),
 };
 /** The application makes these and hands them over. */
-const NEVER_LOADED = ['@nestjs/common', '@nestjs/core', 'express', 'fastify', 'inversify', 'redis'];
+const NEVER_LOADED = ['@nestjs/common', '@nestjs/core', 'express', 'fastify', 'inversify', 'redis', 'rxjs'];
 
 describe('the published package', function () {
   this.timeout(INSTALL_TIMEOUT);

@@ -14,6 +14,7 @@ import { Instances } from './instances.js';
 import { type Container, type Loader, type Module, type Modules, type Provider, STATIC_CONTEXT } from './internals.js';
 import { checkPrefixes } from './prefixes.js';
 import { Providers } from './providers.js';
+import { translateInContexts } from './refusal/graphql.js';
 import { routesOf } from './routes.js';
 
 const LIFECYCLE: Lifecycle = {
@@ -79,6 +80,7 @@ export class Application {
       if (options.http !== undefined) serveHttp(this.container, running);
       await makeProviders();
       throwProblems((problems) => this.instances.rewire(problems));
+      translateInContexts(modules);
     } catch (error) {
       await this.close();
       throw error;

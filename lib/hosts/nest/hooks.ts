@@ -7,7 +7,8 @@ import { isClass } from '../../method/pointcut/packages.js';
 import { Application, invalid } from './application.js';
 import { failRoute } from './http.js';
 import { type Container, hookIntoNest, Injector, type Loader, type Modules, unsupported } from './internals.js';
-import { failResolver } from './refusals.js';
+import { failResolver } from './refusal/exception.js';
+import { withRefusals } from './refusal/filters.js';
 
 /** The token of the options, by which a module is known to be ours. */
 export const OPTIONS = Symbol.for('portcullis.options');
@@ -38,6 +39,8 @@ export function installHooks(): void {
       applications.get(container.getModules())?.instances.expect(stage);
       return proceed();
     },
+    filter: (container, filters, isForMessages) =>
+      applications.has(container.getModules()) ? withRefusals(filters, isForMessages) : filters,
     failRoute,
     failResolver,
   });

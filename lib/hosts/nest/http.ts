@@ -6,7 +6,7 @@ import { expressSecurity } from '../express/index.js';
 import { fastifySecurity } from '../fastify/index.js';
 import { passageOf } from '../shared/passage.js';
 import { type Adapter, type Container, type Hooks, unsupported } from './internals.js';
-import { asHttpException, unclaimedRefusal } from './refusals.js';
+import { asHttpException, unclaimedRefusal } from './refusal/exception.js';
 
 interface Express {
   readonly router: { readonly stack: unknown[] };

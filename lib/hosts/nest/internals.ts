@@ -1,6 +1,7 @@
 // Nest has no hook that a module can put on every instance, so this file extends a few of its classes. It is the one
 // that names them. An application without PortcullisModule passes straight through, and start-up proves the hook.
 import { ModuleRef, NestApplicationContext } from '@nestjs/core';
+import { BaseExceptionFilterContext } from '@nestjs/core/exceptions/base-exception-filter-context.js';
 import { ExceptionsHandler } from '@nestjs/core/exceptions/exceptions-handler.js';
 import { ExternalExceptionsHandler } from '@nestjs/core/exceptions/external-exceptions-handler.js';
 import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js';
@@ -68,9 +69,15 @@ export interface Loader {
   };
 }
 
+/** An exception filter. It takes the instances of its types, or with none every error. */
+export interface Filter {
+  readonly exceptionMetatypes: readonly object[];
+  readonly func: (error: unknown, call: Call) => unknown;
+}
+
 /** What Nest has for an error of one handler. */
 export interface ErrorHandler {
-  readonly filters: readonly { readonly exceptionMetatypes: readonly { readonly prototype: object }[] }[];
+  readonly filters: readonly Filter[];
 }
 
 /** The arguments of the handler that failed. */
@@ -87,6 +94,8 @@ export interface Hooks {
   makeOne(container: Container, type: BeanId, proceed: () => Promise<unknown>): Promise<unknown>;
   /** Nest is about to call the providers' start methods, or their stop methods. */
   enter(container: Container, stage: 'start' | 'stop', proceed: () => unknown): unknown;
+  /** Nest has found a handler's exception filters. Gives those that it is to use. */
+  filter(container: Container, filters: Filter[], isForMessages: boolean): Filter[];
   failRoute(handler: ErrorHandler, error: unknown, call: Call, proceed: (error: unknown) => unknown): unknown;
   failResolver(handler: ErrorHandler, error: unknown, call: Call, proceed: (error: unknown) => unknown): unknown;
 }
@@ -107,6 +116,10 @@ export function hookIntoNest(hooks: Hooks): void {
   );
   extend(NestApplicationContext, 'callDestroyHook', (self: Owner, args: [], proceed) =>
     hooks.enter(self.container, 'stop', () => proceed(...args)),
+  );
+  extend(BaseExceptionFilterContext, 'createContext', (self: Owner, args: unknown[], proceed) =>
+    // @nestjs/websockets and @nestjs/microservices each have a subclass of this name.
+    hooks.filter(self.container, proceed(...args) as Filter[], self.constructor.name === 'ExceptionFiltersContext'),
   );
   extend(ExceptionsHandler, 'next', (self: ErrorHandler, [error, call]: [unknown, Call], proceed) =>
     hooks.failRoute(self, error, call, (passed) => proceed(passed, call)),

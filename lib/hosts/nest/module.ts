@@ -4,7 +4,7 @@ import type { SecurityOptions } from '../../config/options.js';
 import { invalid } from './application.js';
 import { applicationOf, installHooks, OPTIONS } from './hooks.js';
 import type { Modules } from './internals.js';
-import { translateInSchemas } from './refusals.js';
+import { translateInSchemas } from './refusal/graphql.js';
 
 /**
  * The token of the running `Security`, which every module can inject.

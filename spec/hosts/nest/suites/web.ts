@@ -206,6 +206,19 @@ export function suite() {
         expect((await client.get('/broken')).text).to.equal('filtered');
       });
 
+      for (const [style, wait] of Object.entries({ 'a filter': (f) => f(), 'an async filter': async (f) => f() })) {
+        it(`answers a denial inside ${style} without its reason`, async () => {
+          const answer = (call) => call.switchToHttp().getResponse().send(new Vault().open());
+          const providers = [{ provide: APP_FILTER, useValue: { catch: (_, call) => wait(() => void answer(call)) } }];
+          const { client } = await listen(shop({}, providers), adapter());
+          for (const path of ['/broken', '/missing']) await expectOnlyAnnAt(client, path);
+          ran.length = 0;
+          const alone = await listen(shop(null, providers), adapter());
+          expect(await alone.client.get('/broken')).to.include({ status: 401, text: 'Unauthorized' });
+          expect(ran).to.eql([]);
+        });
+      }
+
       it('gives a denial to a filter that names it', async () => {
         const { client } = await listen(shop({}, [filterOf(AccessDeniedError)]), adapter());
         expect((await client.get('/vault', asBob)).text).to.equal('filtered');
