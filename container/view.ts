@@ -161,7 +161,7 @@ function supported<T>(action: () => T): T {
     return action();
   } catch (error) {
     if (error instanceof ConfigurationError) throw error;
-    const needed = 'Portcullis needs inversify 6.2, 7.5.2 to 7.11, or 8.0 to 8.3.';
+    const needed = 'Portcullis needs inversify 6.2, 7.0 to 7.11, or 8.0 to 8.3.';
     const message = `cannot hook into this container. ${needed} ${describeError(error)}`;
     throw new ConfigurationError([{ code: 'unsupported-container', message, location: 'container' }]);
   }

@@ -2,14 +2,8 @@ import { isThenable } from '../../lib/core/awaitable.js';
 import type { BeanId } from '../../lib/method/options.js';
 import type { Container } from '../types.js';
 import { type Activate, type Binding, type Deactivation, type Inside, makesProducts, type Resolver } from './inside.js';
-import {
-  activateLast,
-  isFactory,
-  type PlannedBinding,
-  type ServiceNode,
-  type Services,
-  servicesOf,
-} from './services.js';
+import { activateLast, isFactory, type PlannedBinding, type ServiceNode, type Services } from './services.js';
+import { servicesOf } from './v7-early.js';
 import { watchGetters } from './v7.js';
 import { type ResolvingNode, watchNodes } from './v8.js';
 
@@ -99,7 +93,7 @@ export class PluginInside implements Inside {
   }
 }
 
-/** In Inversify 7 alone, `unbind` gives a promise. */
+/** In Inversify 7 alone, `unbind` gives a promise. Its first releases have no other way, and take a moment. */
 export function unbindNow(container: Container, id: BeanId): void {
   const { unbindSync } = container as { unbindSync?: (this: Container, id: BeanId) => void };
   if (unbindSync) unbindSync.call(container, id);

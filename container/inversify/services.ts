@@ -53,7 +53,7 @@ const { ownActivations, ordered, factories } = shared('services', () => ({
 const IS_PLUGIN = Symbol.for('@inversifyjs/plugin/isPlugin');
 const ANY_ID = Symbol('portcullis.any');
 
-export function servicesOf(container: Container, onPlan: (plan: Plan) => void): Services {
+export function pluginServicesOf(container: Container, onPlan: (plan: Plan) => void): Services {
   let services!: Services;
   class Plugin {
     readonly [IS_PLUGIN] = true;

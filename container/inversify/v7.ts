@@ -14,8 +14,8 @@ import {
   prepare,
   type ServiceNode,
   type Services,
-  servicesOf,
 } from './services.js';
+import { servicesOf } from './v7-early.js';
 
 const GETTERS = ['get', 'getAsync', 'getAll', 'getAllAsync'] as const;
 
@@ -64,7 +64,7 @@ class Watcher {
   /** What the container hands to its factories. `restore` replaces it, along with the activation service. */
   #context!: object;
   #contextIsFor: unknown;
-  #node: BindingNode | undefined;
+  #nodes: ServiceNode['bindings'];
   /** The next look-up in the cache of plans is for a whole resolution, and not for a part of a plan. */
   #isAsked = false;
 
@@ -74,7 +74,7 @@ class Watcher {
     const cache = this.#services.planResultCacheService;
     const lookUp = cache.get.bind(cache);
     cache.get = (options): Plan | undefined => {
-      if (options.serviceIdentifier === ONE_NODE) return { tree: { root: { bindings: this.#node } } };
+      if (options.serviceIdentifier === ONE_NODE) return { tree: { root: { bindings: this.#nodes } } };
       const plan = lookUp(options);
       const isWhole = this.#isAsked;
       this.#isAsked = false;
@@ -100,7 +100,7 @@ class Watcher {
       this.#context = context;
       wrapGetters(context, () => this);
     };
-    this.#resolve({ binding: { type: 'DynamicValue', scope: 'Transient', serviceIdentifier: ONE_NODE, value } }, 'get');
+    this.#resolve(nodeThatCalls(value), 'get');
   }
 
   #beforeResolving({ tree }: Plan): void {
@@ -113,19 +113,30 @@ class Watcher {
     for (const { binding } of nodes) prepare(binding, this.#context);
     for (const node of nodes) {
       if (node.binding.cache?.isRight || !needsNoUser(node.binding)) continue;
-      whileMaking([node.binding], () => {
-        // A failure that comes later is in the binding's cache, where the resolution itself finds it.
-        abandon(this.#resolve(node, 'getAsync') as Promise<unknown>);
-        // One that came at once has left nothing there, and only `get` throws it.
-        if (!node.binding.cache?.isRight) this.#resolve(node, 'get');
-      });
+      whileMaking([node.binding], () => this.#make(node));
     }
   }
 
-  #resolve(node: BindingNode, getter: keyof Resolver): unknown {
-    this.#node = node;
+  #make(node: BindingNode): void {
+    let hasBegun = false;
+    const pending = this.#resolve([node, nodeThatCalls(() => (hasBegun = true))], 'getAsync') as Promise<unknown[]>;
+    const value = pending.then(([made]) => made);
+    // A failure that comes later is in the binding's cache, where the resolution itself finds it.
+    abandon(value);
+    // One that came at once has left nothing there, and only `get` throws it.
+    if (!hasBegun) this.#resolve(node, 'get');
+    // Inversify 7.0.0 keeps no promise of a singleton, and would make it again.
+    else if (!node.binding.cache?.isRight) node.binding.cache = { isRight: true, value };
+  }
+
+  #resolve(nodes: ServiceNode['bindings'], getter: keyof Resolver): unknown {
+    this.#nodes = nodes;
     return this.#unwatched[getter](ONE_NODE);
   }
+}
+
+function nodeThatCalls(value: (context: Getters) => unknown): BindingNode {
+  return { binding: { type: 'DynamicValue', scope: 'Transient', serviceIdentifier: ONE_NODE, value } };
 }
 
 /** Each node whose value is still to be made, before those that it depends on. */

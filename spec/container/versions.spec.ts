@@ -3,7 +3,7 @@ import { attempt } from '../release/support/commands.js';
 import { projectPath } from '../support/paths.js';
 
 /** The names under which spec/stack installs them. The newest is the project's own. */
-const VERSIONS = ['6', '7.5', '7', '8.0', '8.1', '8.2'].map((version) => `inversify-${version}`);
+const VERSIONS = ['6', '7.0', '7.5', '7', '8.0', '8.1', '8.2'].map((version) => `inversify-${version}`);
 
 describe("the container's specs", function () {
   this.timeout(120_000);

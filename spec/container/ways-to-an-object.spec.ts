@@ -204,7 +204,7 @@ describe('a container at work', () => {
     const First = load('bob');
     const { container } = await start([Bank, First]);
     await admitsOnly(bob, ada, () => container.get(Bank).post());
-    container.unbind(First);
+    await container.unbind(First);
     container.bind(load('ada')).toSelf();
     await admitsOnly(ada, bob, () => container.get(Bank).post());
   });
