@@ -1,4 +1,7 @@
+import { once } from 'node:events';
+import { request as httpRequest } from 'node:http';
 import { expect } from 'chai';
+import { runAs } from 'portcullis';
 import { expressSecurity } from 'portcullis/express';
 import { fastifySecurity } from 'portcullis/fastify';
 import { FIREWALL_CHECKS } from '../../lib/web/routing/options.js';
@@ -145,3 +148,34 @@ describe('a path that Fastify ends at a semicolon', () => {
     });
   }
 });
+
+for (const host of EXPRESSES) {
+  it(`runs the events of a late body as whoever began to read it, however it is framed, in ${host.name}`, async () => {
+    function rest(req, res) {
+      res.flushHeaders();
+      runAs({ name: 'reader' }, () =>
+        req.on(req.query.by, () => req.read()).on('end', () => res.end(String(caller()))),
+      );
+    }
+    const { port } = await siteOn(host, { rest });
+    for (const [method, by] of [
+      ['GET', 'data'],
+      ['POST', 'readable'],
+    ]) {
+      for (const headers of [{ 'content-length': '1' }, { 'transfer-encoding': 'chunked' }]) {
+        const outgoing = httpRequest({
+          host: '127.0.0.1',
+          port,
+          method,
+          path: `/x?by=${by}`,
+          headers,
+          auth: ANN.basic,
+        });
+        outgoing.flushHeaders();
+        const [response] = await once(outgoing, 'response');
+        outgoing.end('x');
+        expect((await response.toArray()).join(''), `${method} ${Object.keys(headers)[0]}`).to.equal('reader');
+      }
+    }
+  });
+}

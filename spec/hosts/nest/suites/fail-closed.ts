@@ -1,7 +1,9 @@
-import { Catch, Controller, Get, Inject } from '@nestjs/common';
+import { ApolloDriver } from '@nestjs/apollo';
+import { All, Catch, Controller, Get, Inject } from '@nestjs/common';
 import { APP_FILTER, HttpAdapterHost, LazyModuleLoader } from '@nestjs/core';
+import { GraphQLModule, GraphQLSchemaHost } from '@nestjs/graphql';
 import { expect } from 'chai';
-import { AccessDeniedError, currentAuthentication, Secured } from 'portcullis';
+import { AccessDeniedError, currentAuthentication, PreAuthorize, Secured } from 'portcullis';
 import { PortcullisModule } from 'portcullis/nest';
 import { withUser } from 'portcullis/testing';
 import { failureOf } from '../../../support/failure.js';
@@ -10,6 +12,7 @@ import {
   ann,
   asBob,
   authentication,
+  bob,
   closeAfterEach,
   expectOnlyAnn,
   listen,
@@ -77,6 +80,56 @@ export function suite() {
         const starting = () => listen(site(http), PLATFORMS.Express(), (app) => app.setGlobalPrefix('api'));
         expect((await failureOf(starting)).message).to.include('/admin/** does not match GET /api/admin/users');
       }
+    });
+
+    it('refuses to start where the rule for one method of a route forgets the prefix', async () => {
+      @Controller('jobs')
+      class JobsController {
+        @All()
+        any() {}
+      }
+      const rules = [{ pattern: '/jobs', method: 'POST', access: 'ROLE_ADMIN' }, OPEN];
+      const metadata = { ...site({ httpBasic: true, rules }), controllers: [JobsController] };
+      const error = await failureOf(() => listen(metadata, PLATFORMS.Express(), (app) => app.setGlobalPrefix('api')));
+      expect(error.message).to.include('/jobs does not match POST /api/jobs');
+    });
+
+    it('denies where a @bean has two meanings, whichever comes last, also behind an alias', async () => {
+      class Vault {
+        @PreAuthorize('@policy.allows()')
+        open() {
+          return run();
+        }
+        @PreAuthorize('@alias.allows()')
+        openByAlias() {
+          return run();
+        }
+      }
+      const policy = (answer) => ({ provide: 'policy', useValue: { allows: () => answer } });
+      for (const answers of [
+        [true, false],
+        [false, true],
+      ]) {
+        const imports = answers.map((answer) =>
+          moduleOf({ providers: [policy(answer), { provide: 'alias', useExisting: 'policy' }] }),
+        );
+        const portcullis = PortcullisModule.forRoot({ logger: recordingLogger() });
+        const vault = (await start({ imports: [...imports, portcullis], providers: [Vault] })).get(Vault);
+        for (const method of ['open', 'openByAlias']) await failureOf(() => withUser(ann, () => vault[method]()));
+      }
+      expect(ran).to.eql([]);
+    });
+
+    it("gives no explanation for a denied subscription of the schema's own", async () => {
+      const typeDefs = 'type Query { a: String } type Subscription { users: String }';
+      const resolvers = { Subscription: { users: { subscribe: () => new AdminController().users() } } };
+      const imports = [
+        GraphQLModule.forRoot({ driver: ApolloDriver, typeDefs, resolvers }),
+        PortcullisModule.forRoot(),
+      ];
+      const { app } = await listen({ imports }, PLATFORMS.Express());
+      const { subscribe } = app.get(GraphQLSchemaHost).schema.getSubscriptionType().getFields().users;
+      expect([(await failureOf(() => withUser(bob, subscribe))).message, ran]).to.eql(['Forbidden', []]);
     });
 
     it('refuses URL rules on a platform that cannot hold them', async () => {
