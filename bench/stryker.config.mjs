@@ -1,15 +1,26 @@
 // Mutation testing of the built code. docs/contributing/mutation-testing.md says how to run it.
 const WEB = ['web', 'web/response'];
 
+const inversify = (version, files) => ({
+  files: [`dist/container/inversify/${files}.js`],
+  specs: ['container/versions/specs.js'],
+  nodeArgs: version ? [`--import=./dist/spec/container/versions/register.js?inversify-${version}`] : [],
+  // This code patches Inversify's prototypes, so a mutant would spoil the process for those after it.
+  reuse: 1,
+});
+
 /** `specs` names folders or files under dist/spec. */
 const AREAS = {
   access: { code: ['lib/access'], specs: ['access', 'config'] },
   expressions: { code: ['lib/expression'], specs: ['expression/**'] },
   methods: { code: ['lib/method', 'decorators'], specs: ['method/**', 'decorators/**', 'container'] },
   container: {
-    code: ['container'],
+    files: ['dist/container/*.js'],
     specs: ['container', 'method/**', 'config/{before-it-runs,bindings,close}.spec.js'],
   },
+  inversify6: inversify('6', 'v6*'),
+  inversify7: inversify('7', 'v7'),
+  inversify8: inversify(undefined, '{inside,plugin,services,v8}'),
   routing: { code: ['lib/web/{routing,chain,request,protection,refusal}'], specs: ['web/**'] },
   sessions: { code: ['lib/web/{session,remember-me}'], specs: [...WEB, 'web/session/**', 'web/remember-me'] },
   logins: {
@@ -25,10 +36,10 @@ const AREAS = {
 
 const { AREA = '', SPECS } = process.env;
 if (!Object.hasOwn(AREAS, AREA)) throw new Error(`Set AREA to one of: ${Object.keys(AREAS).join(', ')}.`);
-const { code, specs } = AREAS[AREA];
+const { code, files, specs, nodeArgs = [], reuse = 0 } = AREAS[AREA];
 
 export default {
-  mutate: code.map((folder) => `dist/${folder}/**/*.js`),
+  mutate: files ?? code.map((folder) => `dist/${folder}/**/*.js`),
   // Specs find fixtures and libraries by their place in the checkout. Stryker puts dist/ back when it ends.
   inPlace: true,
   disableTypeChecks: false,
@@ -41,6 +52,8 @@ export default {
     ignore: ['**/{browser,installed,versions}.spec.js'],
     require: ['reflect-metadata'],
   },
+  testRunnerNodeArgs: nodeArgs,
+  maxTestRunnerReuse: reuse,
   coverageAnalysis: 'perTest',
   // A mutant in code that runs as a module loads would need a new process and every spec.
   ignoreStatic: true,
