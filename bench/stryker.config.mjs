@@ -16,7 +16,8 @@ const AREAS = {
   methods: { code: ['lib/method', 'decorators'], specs: ['method/**', 'decorators/**', 'container'] },
   container: {
     files: ['dist/container/*.js'],
-    specs: ['container', 'method/**', 'config/{before-it-runs,bindings,close}.spec.js'],
+    specs: ['container', 'method/{pointcut,repeated,short-cut,own}*.js', 'config/{before,bindings,close}*.js'],
+    reuse: 10,
   },
   inversify6: inversify('6', 'v6*'),
   inversify7: inversify('7', 'v7'),
@@ -25,7 +26,7 @@ const AREAS = {
   sessions: { code: ['lib/web/{session,remember-me}'], specs: [...WEB, 'web/session/**', 'web/remember-me'] },
   logins: {
     code: ['lib/web/login', 'lib/authentication'],
-    specs: [...WEB, 'web/{logins,throttle}', 'web/session/{standing,changing-users}.spec.js', 'authentication/**'],
+    specs: [...WEB, 'web/{logins,throttle}', 'web/session/{standing,changing-users}*.js', 'authentication/**'],
   },
   factors: {
     code: ['lib/web/factors', 'lib/integrations/{factors,totp,passkeys}'],

@@ -117,6 +117,14 @@ describe('a password that was just verified', () => {
     );
   });
 
+  it('yields to new authorities that are not among the fields', async () => {
+    const { bob, login } = await loggedIn();
+    for (const value of [['ROLE_ADMIN'], ['ROLE_GUEST']]) {
+      Object.defineProperty(bob, 'authorities', { value, enumerable: false });
+      expect((await login('bob', 'pw')).authorities).to.eql(value);
+    }
+  });
+
   it('shares one authentication only while nothing in it can be changed', async () => {
     const { bob, login } = await loggedIn();
     expect(await login('bob', 'pw')).to.equal(await login('bob', 'pw'));

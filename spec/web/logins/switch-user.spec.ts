@@ -67,6 +67,21 @@ describe('switching user', () => {
     expect((await bob.get('/')).json.user).to.equal('bob');
   });
 
+  it('takes nothing but true from canSwitch', async () => {
+    for (const answer of [undefined, 'yes', 1]) {
+      const ann = await (await office({ canSwitch: () => answer })).loggedIn('ann');
+      expect((await ann.post(SWITCH, to('bob'))).status).to.equal(403);
+      expect((await ann.get('/')).json.user).to.equal('ann');
+    }
+  });
+
+  it('does not go on from one user to the next, though the first may switch too', async () => {
+    const ann = await (await office({ authority: 'ROLE_USER' })).loggedIn('ann');
+    await ann.post(SWITCH, to('bob'));
+    expect((await ann.post(SWITCH, to('zoë'))).status).to.equal(403);
+    expect((await ann.get('/')).json.user).to.equal('bob');
+  });
+
   it('has a way back for a user whom the rules shut out', async () => {
     const ann = await (await office({ mapAuthorities: () => [] })).loggedIn('ann');
     await ann.post(SWITCH, to('bob'));

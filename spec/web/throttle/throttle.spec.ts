@@ -95,6 +95,30 @@ describeOnEachStore('login throttling', (start) => {
     expect([await basic(app, 'bob:pw'), app.hooks.served]).to.eql([429, 0]);
   });
 
+  it('withholds a right guess that ends after guesses at other names have used up its address', async () => {
+    const app = await start({ throttle: { maxFailuresPerAddress: 2 } });
+    let release;
+    const held = new Promise((resolve) => (release = resolve));
+    const reached = new Promise((resolve) => {
+      app.hooks.load = (name) => (name === 'bob' ? (resolve(name), held) : app.users.get(name));
+    });
+    const guess = basic(app, 'bob:pw');
+    await reached;
+    for (const name of ['user0', 'user1']) await basic(app, `${name}:no`);
+    release(app.users.get('bob'));
+    expect([await guess, app.hooks.served]).to.eql([429, 0]);
+  });
+
+  it("forgives an address a user's own typos, once each, and no guess at anybody else", async () => {
+    const app = await start({ throttle: { maxFailuresPerAddress: 5 } });
+    for (const credentials of ['ann:no', 'ann:no', 'bob:no', 'bob:pw', 'bob:no', 'bob:pw', 'bob:pw']) {
+      await basic(app, credentials);
+    }
+    const statuses = [];
+    for (const index of [0, 1, 2, 3]) statuses.push(await basic(app, `user${index}:no`));
+    expect([...statuses, await basic(app, 'ann:pw')]).to.eql([401, 401, 401, 429, 429]);
+  });
+
   it('never refuses correct requests, however many come at once', async () => {
     const app = await start({ throttle: { maxFailures: 2, maxFailuresPerAddress: 2 } });
     expect(new Set(await times(60, () => basic(app, 'bob:pw')))).to.have.keys([200]);
