@@ -3,7 +3,7 @@ import type { BeanId } from '../../lib/method/options.js';
 import type { Container } from '../types.js';
 import { type Activate, type Binding, type Deactivation, type Inside, makesProducts, type Resolver } from './inside.js';
 import { activateLast, isFactory, type PlannedBinding, type ServiceNode, type Services } from './services.js';
-import { servicesOf } from './v7-early.js';
+import { isEarly, servicesOf } from './v7-early.js';
 import { watchGetters } from './v7.js';
 import { type ResolvingNode, watchNodes } from './v8.js';
 
@@ -75,7 +75,11 @@ export class PluginInside implements Inside {
       if (!cache) continue;
       binding.cache = cache;
       const isInherited = ![...(this.#services.bindingService.getNonParentBindings(id) ?? [])].includes(binding);
-      if (!isInherited && !(cache.isRight && isThenable(cache.value))) continue;
+      // Inversify 7.0.0 keeps no promise of a singleton, so any that it has not made may be under way.
+      const mayBeUnderWay = cache.isRight
+        ? isThenable(cache.value)
+        : isEarly(this.#container) && binding.scope === 'Singleton';
+      if (!isInherited && !mayBeUnderWay) continue;
       // A parent container, or a resolution that began earlier, fills the cache without passing our hook.
       Object.defineProperty(binding, 'cache', {
         configurable: true,

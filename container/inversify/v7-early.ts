@@ -19,9 +19,13 @@ const state = shared('early services', () => ({
 
 const NO_ID = Symbol('portcullis.none');
 
+export function isEarly(container: Container): boolean {
+  return typeof container.register !== 'function';
+}
+
 /** The services of a container of Inversify 7 or 8, by a plugin where it takes one. */
 export function servicesOf(container: Container, onPlan: (plan: Plan) => void): Services {
-  if (typeof container.register === 'function') return pluginServicesOf(container, onPlan);
+  if (!isEarly(container)) return pluginServicesOf(container, onPlan);
   const services = state.services.get(container) ?? findServices(container);
   state.services.set(container, services);
   const cache = services.planResultCacheService as PlanCache;

@@ -25,6 +25,34 @@ describe('the container, in the corners', () => {
     await admitsOnly(tina, bob, () => vault.open());
   });
 
+  it('guards a singleton that its unsecured parent makes later, and one that was being made at start-up', async () => {
+    @injectable()
+    class Vault {
+      open() {
+        return ran();
+      }
+    }
+    const parent = new Container();
+    parent.bind('inherited').to(Vault).inSingletonScope();
+    const container = new Container({ parent });
+    let finish;
+    const making = new Promise((resolve) => (finish = resolve));
+    container
+      .bind('slow')
+      .toDynamicValue(() => making)
+      .inSingletonScope();
+    const early = container.getAsync('slow');
+    const pointcuts = [{ expression: 'execution(* Vault.open(..))', access: 'ROLE_TELLER', optional: true }];
+    await start([], { container, methods: { pointcuts } });
+    parent.get('inherited');
+    finish(new Vault());
+    await early;
+    for (const id of ['inherited', 'slow']) {
+      const vault = await container.getAsync<Vault>(id);
+      await admitsOnly(tina, bob, () => vault.open());
+    }
+  });
+
   it("asks a child container's bean about the child's own object, though its parent has one of that name", async () => {
     @injectable()
     class Vault {
