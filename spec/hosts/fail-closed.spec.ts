@@ -1,5 +1,7 @@
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
+import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { expect } from 'chai';
 import { runAs } from 'portcullis';
 import { expressSecurity } from 'portcullis/express';
@@ -42,6 +44,19 @@ for (const host of HOSTS) {
       const { visitor } = await siteOn(host, { rest: () => 'the secret' }, after(filter));
       const { text, headers } = await visitor.get('/', BOB);
       expect([text, headers.etag]).to.eql(['withheld', undefined]);
+    });
+
+    it('is not read for a streamed answer as whoever feeds the stream', async () => {
+      const readers = new Set();
+      const feed = new Readable({ read: () => void readers.add(caller()) });
+      const rest = (_request, response) => (host === FASTIFY ? feed : void feed.pipe(response));
+      const reply = (await siteOn(host, { rest })).visitor.get('/', BOB);
+      while (readers.size === 0) await setImmediate();
+      for (const chunk of ['a', 'b', null]) {
+        runAs({ name: 'ann', authorities: ['ROLE_ADMIN'] }, () => feed.push(chunk));
+        await setImmediate();
+      }
+      expect([(await reply).text, [...readers]]).to.eql(['ab', ['bob']]);
     });
 
     it('is not reached a second time by a filter that calls next() again', async () => {
