@@ -2,7 +2,7 @@ import { bodyParser } from '@koa/bodyparser';
 import { expect } from 'chai';
 import { Container, injectable } from 'inversify';
 import Koa from 'koa';
-import { Body, Controller, Get, Post, PostFilter, postFilterCondition, PreAuthorize, Query } from 'portcullis';
+import { Body, Controller, Get, Post, PostFilter, postFilterCondition, PreAuthorize, Query, Secured } from 'portcullis';
 import { withUser } from 'portcullis/testing';
 import { failureOf } from '../support/failure.js';
 import { serve, type Served } from '../support/http.js';
@@ -51,6 +51,35 @@ describe('the container, in the corners', () => {
       const vault = await container.getAsync<Vault>(id);
       await admitsOnly(tina, bob, () => vault.open());
     }
+  });
+
+  it('applies the rule for a name that becomes an alias after the bean was first made', async () => {
+    @injectable()
+    class Vault {
+      open() {
+        return ran();
+      }
+    }
+    const pointcuts = [{ expression: 'bean(safe)', access: 'ROLE_TELLER', optional: true }];
+    const { container } = await start([Vault], { methods: { pointcuts } });
+    expect(container.get(Vault).open()).to.equal('ran');
+    container.bind('safe').toService(Vault);
+    await admitsOnly(tina, bob, () => container.get<Vault>('safe').open());
+  });
+
+  it("holds a class's rule against its own constructor, unless the bean is a singleton", async () => {
+    @injectable()
+    @Secured('ROLE_TELLER')
+    class Report {
+      constructor() {
+        this.load();
+      }
+      load() {
+        return ran();
+      }
+    }
+    const { container } = await start([Report]);
+    await admitsOnly(tina, bob, () => container.get(Report));
   });
 
   it("asks a child container's bean about the child's own object, though its parent has one of that name", async () => {

@@ -56,6 +56,35 @@ describe('sessions and remember-me, in the corners', () => {
     expect([(await client.get('/public/in')).status, await whoIs(client)]).to.eql([500, 401]);
   });
 
+  it("does not remember the application's login unless it is asked to", async () => {
+    app = await startSessionApp({ rememberMe: {} });
+    app.hooks.routes['/public/in'] = (ctx) => ctx.security.login({ name: 'bob', authorities: ['ROLE_USER'] });
+    const client = app.client();
+    await client.get('/public/in');
+    expect([await whoIs(client), client.cookies.has(REMEMBER)]).to.eql(['bob', false]);
+  });
+
+  it('takes neither a key for a password, nor a login that comes with every request for a recent one', async () => {
+    const provider = { authenticate: () => ({ name: 'bob', authorities: ['ROLE_USER'] }) };
+    for (const [session, policy] of [
+      [false, 'ifRequired'],
+      [true, 'stateless'],
+    ]) {
+      app = await startSessionApp({
+        authentication: { providers: [provider] },
+        autoConfig: false,
+        httpBasic: true,
+        session: { policy },
+      });
+      app.hooks.routes['/public/in'] = async (ctx) => {
+        const user = await ctx.security.authenticate({ type: 'key', key: 'k' });
+        ctx.body = (await ctx.security.login(user, { mechanism: 'key', session })).factors;
+      };
+      expect((await app.client().get('/public/in')).json).to.eql({ key: 0 });
+      await app.close();
+    }
+  });
+
   it('does not remember a login as a namesake who has its authority and one more', async () => {
     app = await startSessionApp({ rememberMe: {} });
     app.users.get('bob').authorities = ['ROLE_USER', 'ROLE_ADMIN'];
