@@ -1,12 +1,9 @@
 // The peers' logins trust the name that is posted: logging in is not what is timed.
-import { randomBytes } from 'node:crypto';
-import { text } from 'node:stream/consumers';
 import express from 'express';
 import fastify from 'fastify';
-import { accountAt, mayRead, serviceOf, USERS } from './site.mjs';
+import { keepNames, postedUser, secret } from './peers.mjs';
+import { accountAt, connect, mayRead, serviceOf, USERS } from './site.mjs';
 
-const secret = randomBytes(32).toString('hex');
-const postedUser = async (request) => USERS[new URLSearchParams(await text(request)).get('username')];
 const secured = async () => (await import('./portcullis.mjs')).secured({});
 const readAs = ({ user, url }, response) =>
   mayRead(user) ? response.send(accountAt(url)) : response.status(403).send();
@@ -24,10 +21,23 @@ export async function expressPortcullis() {
 
 export async function expressPassport() {
   const { default: session } = await import('express-session');
-  const passport = (await import('./peers.mjs')).keepNames((await import('passport')).default);
+  const passport = keepNames((await import('passport')).default);
   const app = express().use(session({ secret, resave: false, saveUninitialized: false }), passport.session());
   app.get('/accounts/:id', readAs);
   return app.post('/login', async (req, res) => req.login(await postedUser(req), () => res.status(204).end()));
+}
+
+export async function expressOnRedis({ redis }) {
+  const { default: session } = await import('express-session');
+  const { RedisStore } = await import('connect-redis');
+  const store = new RedisStore({ client: await connect(redis) });
+  const app = express().disable('etag');
+  app.use(session({ store, secret, resave: false, saveUninitialized: false }));
+  return app.use(async (request, response) => {
+    if (request.method === 'POST') request.session.user = await postedUser(request);
+    if (mayRead(request.session.user)) response.send(accountAt(request.path));
+    else response.sendStatus(403);
+  });
 }
 
 async function listenerOf(app) {

@@ -4,7 +4,7 @@ import { createPublicKey, randomBytes } from 'node:crypto';
 import { text } from 'node:stream/consumers';
 import bcrypt from 'bcrypt';
 import Koa from 'koa';
-import { accountAt, AUDIENCE, connect, ISSUER, mayRead, PASSWORD, USERS } from './site.mjs';
+import { accountAt, AUDIENCE, ISSUER, mayRead, PASSWORD, USERS } from './site.mjs';
 
 export const secret = randomBytes(32).toString('hex');
 export const postedUser = async (request) => USERS[new URLSearchParams(await text(request)).get('username')];
@@ -54,20 +54,6 @@ export async function koaPassport() {
     ctx.status = 204;
   });
   return app.callback();
-}
-
-export async function expressOnRedis({ redis }) {
-  const { default: express } = await import('express');
-  const { default: session } = await import('express-session');
-  const { RedisStore } = await import('connect-redis');
-  const store = new RedisStore({ client: await connect(redis) });
-  const app = express().disable('etag');
-  app.use(session({ store, secret, resave: false, saveUninitialized: false }));
-  return app.use(async (request, response) => {
-    if (request.method === 'POST') request.session.user = await postedUser(request);
-    if (mayRead(request.session.user)) response.send(accountAt(request.path));
-    else response.sendStatus(403);
-  });
 }
 
 export async function koaJwt({ pem, asText }) {

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { AuthenticationError, MemorySessionStore } from 'portcullis';
+import { failureOf } from '../../support/failure.js';
 import { REMEMBER, SESSION, type SessionApp, startSessionApp, whoIs } from '../../support/session-app.js';
 
 const ASK = { 'remember-me': 'on' };
@@ -44,6 +45,30 @@ describe('sessions and remember-me, in the corners', () => {
     const bob = await app.loggedIn();
     store.sessions.create = () => Promise.reject(new Error('full'));
     await bob.clone().post('/logout');
+    expect([await whoIs(bob), app.hooks.served]).to.eql([401, 0]);
+    store.close();
+  });
+
+  it('does not keep one of several roles that was taken away during the login', async () => {
+    app = await startSessionApp();
+    app.users.get('bob').authorities = ['ROLE_GUEST', 'ROLE_USER'];
+    app.hooks.load = (name) => {
+      const user = app.users.get(name);
+      app.users.set(name, { ...user, authorities: ['ROLE_GUEST'] });
+      return user;
+    };
+    expect([await whoIs(await app.loggedIn()), app.hooks.served]).to.eql([403, 0]);
+  });
+
+  it('does not let a revocation pass for done where it names nobody, or left the remember-me tokens', async () => {
+    const store = new MemorySessionStore();
+    app = await startSessionApp({ rememberMe: {} }, store);
+    const bob = await app.loggedIn();
+    for (const name of [undefined, '', { username: 'bob' }]) {
+      expect(await failureOf(() => app.security.sessions.revokeAll(name))).to.be.instanceOf(TypeError);
+    }
+    store.tokens.deleteAll = () => Promise.reject(new Error('down'));
+    expect((await failureOf(() => app.security.sessions.revokeAll('bob'))).status).to.equal(503);
     expect([await whoIs(bob), app.hooks.served]).to.eql([401, 0]);
     store.close();
   });
