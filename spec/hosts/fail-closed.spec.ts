@@ -59,6 +59,24 @@ for (const host of HOSTS) {
       expect([(await reply).text, [...readers]]).to.eql(['ab', ['bob']]);
     });
 
+    it("is judged in an error handler for the caller of the application's own runAs, where there is no chain", async () => {
+      const safe = vault();
+      function nameCaller(request, _response, next) {
+        const role = request.headers['x-role'];
+        if (role) runAs({ name: role, authorities: [`ROLE_${role}`] }, () => next());
+        else next();
+      }
+      const built = {
+        after: (app) => (host === FASTIFY ? app.addHook('preHandler', nameCaller) : app.use(nameCaller)),
+        rest: () => Promise.reject(new Error('broken')),
+        onError: () => safe.open(),
+      };
+      const { visitor } = await siteOn(host, built, {}, { http: undefined });
+      const as = (role) => visitor.get('/', { headers: { 'x-role': role } });
+      expect((await as('ADMIN')).json).to.eql({ user: 'ADMIN' });
+      expect([(await as('USER')).status, (await visitor.get('/')).status, safe.opened]).to.eql([403, 401, 1]);
+    });
+
     it('is not reached a second time by a filter that calls next() again', async () => {
       let calls = 0;
       const rest = () => (calls++, Promise.reject(new Error('broken')));
@@ -192,5 +210,21 @@ for (const host of EXPRESSES) {
         expect((await response.toArray()).join(''), `${method} ${Object.keys(headers)[0]}`).to.equal('reader');
       }
     }
+  });
+}
+
+for (const host of EXPRESSES) {
+  describe(`an object from no container, in an application that ${host.name} has mounted in another`, () => {
+    it("is judged by the inner security's roles", async () => {
+      const safe = vault();
+      const http = { httpBasic: true, rules: everyone };
+      const { security } = await secure({ http });
+      const { app: inner } = await host.build(security, { rest: () => safe.open() });
+      // The newer security would judge a call that belongs to neither.
+      const generous = { http, roleHierarchy: 'ROLE_USER > ROLE_ADMIN' };
+      const { visitor } = await siteOn(host, { after: (app) => app.use('/inner', inner) }, {}, generous);
+      expect([(await visitor.get('/inner/x', BOB)).status, safe.opened]).to.eql([403, 0]);
+      expect((await visitor.get('/inner/x', ANN)).json).to.eql({ user: 'ann' });
+    });
   });
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type Koa from 'koa';
 import type { Context } from 'koa';
-import { contextStorage } from '../../core/context.js';
+import { contextStorage, currentAuthentication, SecurityContextHolder } from '../../core/context.js';
 import { refusalIn, translate } from '../../web/refusal/translation.js';
 import { type Exchange, findExchange, type Site } from '../../web/request/exchange.js';
 import { type Party, ResponseOwner } from '../../web/request/response/owner.js';
@@ -152,7 +152,9 @@ export abstract class Passage implements Party {
 
   #takeTurn(passOn: PassOn): void {
     const { res } = this.ctx;
-    this.#passOn = passOn;
+    // With no chain, the caller is whoever the application named by `runAs`, and stays so in its error handlers.
+    const isOwnCaller = this.exchange?.chain === undefined && currentAuthentication() !== undefined;
+    this.#passOn = isOwnCaller ? SecurityContextHolder.bind(passOn) : passOn;
     this.#turn = 'chain';
     this.#status = res.statusCode;
     if (!res.headersSent) res.statusCode = 404;

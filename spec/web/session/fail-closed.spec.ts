@@ -1,5 +1,7 @@
 import { expect } from 'chai';
 import { AuthenticationError, MemorySessionStore } from 'portcullis';
+import { digest, randomSecret } from '../../../lib/core/secrets.js';
+import { formatCookie, formatStored, seriesKey } from '../../../lib/web/remember-me/token-format.js';
 import { failureOf } from '../../support/failure.js';
 import { REMEMBER, SESSION, type SessionApp, startSessionApp, whoIs } from '../../support/session-app.js';
 
@@ -135,6 +137,21 @@ describe('sessions and remember-me, in the corners', () => {
     const cookie = `${REMEMBER}=${(await app.loggedIn('bob', ASK)).cookies.get(REMEMBER)}`;
     app.users.get('bob').username = 'Bob';
     expect([await statusWith(cookie), app.hooks.served]).to.eql([401, 0]);
+  });
+
+  it('takes the secret before a rotation by version 0.1 within the grace, and for theft after it', async () => {
+    const store = new MemorySessionStore();
+    app = await startSessionApp({ rememberMe: {} }, store);
+    const statuses = [];
+    for (const ageMillis of [0, 3_600_000]) {
+      const [series, earlier] = [randomSecret(), randomSecret()];
+      const token = formatStored(series, app.users.get('bob'), randomSecret(), digest(earlier).slice(0, 22));
+      const row = { username: 'bob', series: seriesKey(series), token, lastUsedAt: Date.now() - ageMillis };
+      await store.tokens.create(row, 60_000);
+      statuses.push(await statusWith(`${REMEMBER}=${formatCookie({ series, secrets: [earlier] })}`));
+    }
+    expect([statuses, app.hooks.served]).to.eql([[200, 401], 1]);
+    store.close();
   });
 
   it("does not let a good cookie of the thief's own hide a theft", async () => {

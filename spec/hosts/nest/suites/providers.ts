@@ -74,30 +74,33 @@ export function suite() {
       });
     }
 
-    it('holds on both sides of a forwardRef, and on an injected property', async () => {
-      class LeftService {
-        constructor(@Inject(forwardRef(() => 'right')) readonly other) {}
-        open() {
-          return run();
+    for (const where of ['the root module', 'a lazy module'])
+      it(`holds on both sides of a forwardRef, and on an injected property, in ${where}`, async () => {
+        class LeftService {
+          constructor(@Inject(forwardRef(() => 'right')) readonly other) {}
+          open() {
+            return run();
+          }
         }
-      }
-      class RightService {
-        constructor(@Inject(forwardRef(() => 'left')) readonly other) {}
-        open = () => run();
-      }
-      class Holder {
-        @Inject('left') readonly left;
-      }
-      const providers = [
-        { provide: 'left', useClass: LeftService },
-        { provide: 'right', useClass: RightService },
-        Holder,
-      ];
-      const app = await start({ imports: [secured()], providers });
-      await expectOnlyAnn(() => app.get('left').other.open());
-      await expectOnlyAnn(() => app.get('right').other.open());
-      await expectOnlyAnn(() => app.get(Holder).left.open());
-    });
+        class RightService {
+          constructor(@Inject(forwardRef(() => 'left')) readonly other) {}
+          open = () => run();
+        }
+        class Holder {
+          @Inject('left') readonly left;
+        }
+        const providers = [
+          { provide: 'left', useClass: LeftService },
+          { provide: 'right', useClass: RightService },
+          Holder,
+        ];
+        const isLazy = where === 'a lazy module';
+        const root = await start({ imports: [secured()], providers: isLazy ? [] : providers });
+        const app = isLazy ? await root.get(LazyModuleLoader).load(() => moduleOf({ providers })) : root;
+        await expectOnlyAnn(() => app.get('left').other.open());
+        await expectOnlyAnn(() => app.get('right').other.open());
+        await expectOnlyAnn(() => app.get(Holder).left.open());
+      });
 
     it("holds the rules of an abstract token, and those for an alias's name", async () => {
       const providers = [
