@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
+import { projectPath } from '../../support/paths.js';
 import { problemsOf, rules, secure } from '../../web/site.js';
 
 const require = createRequire(import.meta.url);
@@ -17,7 +18,9 @@ describe('portcullis/oidc, installed with jose alone', function () {
     cpSync(dirname(require.resolve('portcullis')), join(folder, 'lib'), { recursive: true });
     writeFileSync(join(folder, 'package.json'), '{"type":"module"}');
     mkdirSync(join(folder, 'node_modules'));
-    symlinkSync(dirname(require.resolve('jose/package.json')), join(folder, 'node_modules/jose'));
+    // The package's own dependencies come with every installation.
+    for (const name of ['jose', 'acorn', 'jsep'])
+      symlinkSync(projectPath(`node_modules/${name}`), join(folder, 'node_modules', name));
     oidc = require(join(folder, 'lib/integrations/oidc/index.js'));
   });
   after(() => rmSync(folder, { recursive: true }));
