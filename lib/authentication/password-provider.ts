@@ -3,7 +3,7 @@ import { andThen, type Awaitable } from '../core/awaitable.js';
 import { describeError, type Logger, quote } from '../core/logger.js';
 import { Recent } from '../core/recent.js';
 import { accountFault, authenticationOf, checkAccount } from './account.js';
-import { checkedAgainst } from './checked-account.js';
+import { accountBehind, checkedAgainst } from './checked-account.js';
 import { callBackEnd } from './deadline.js';
 import { loadUser } from './load-user.js';
 import type { PasswordVerifier } from './passwords/verifier.js';
@@ -31,8 +31,8 @@ export interface PasswordProviderParts {
 /** Checks passwords against the hashes of one store. */
 export class PasswordProvider {
   readonly #parts: PasswordProviderParts;
-  /** What was made of each user who came back with a remembered password, and the hash that they had. */
-  readonly #returning = new Recent<string, { hash: string; authentication: Authentication }>(MAX_RETURNING);
+  /** What was made of each user who came back with a remembered password. */
+  readonly #returning = new Recent<string, Authentication>(MAX_RETURNING);
   #upgradeAfter = 0;
 
   constructor(parts: PasswordProviderParts) {
@@ -55,10 +55,8 @@ export class PasswordProvider {
   #welcomeBack(user: UserDetails, hash: string): Authentication {
     checkAccount(user);
     const last = this.#returning.get(user.username);
-    if (last?.hash === hash && isUnchanged(last.authentication.principal as Principal, user))
-      return last.authentication;
-    const authentication = checkedAgainst(this.#parts.store, hash, authenticationOf(user));
-    return this.#returning.set(user.username, { hash, authentication }).authentication;
+    if (last && accountBehind(last)?.password === hash && isUnchanged(last.principal as Principal, user)) return last;
+    return this.#returning.set(user.username, checkedAgainst(this.#parts.store, hash, authenticationOf(user)));
   }
 
   async #check(user: UserDetails, text: string, password: string): Promise<Authentication | Refusal> {

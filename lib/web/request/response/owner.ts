@@ -166,7 +166,6 @@ export class ResponseOwner {
 
   #pass(output: Output, args: unknown[]): unknown {
     const res = this.#res;
-    if (output === 'end') return this.#native.end.apply(res as unknown as Owned, args);
     if (output !== 'writeHead' || res.headersSent) return this.#native[output].apply(res as unknown as Owned, args);
     return this.#native.writeHead.apply(res as unknown as Owned, this.#shortHead(args) ?? this.#head(args));
   }
